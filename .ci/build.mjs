@@ -1,0 +1,43 @@
+// Bundles the package into dist/, or into the folder given. A bundle starts several times faster
+// than the same modules loaded one by one.
+import { execFileSync } from "node:child_process";
+import { chmodSync, existsSync, readdirSync, rmSync } from "node:fs";
+import { build } from "esbuild";
+
+const outdir = process.argv[2] ?? "dist";
+
+const scenarios = readdirSync("scenarios").filter((name) => existsSync(`scenarios/${name}/scenario.ts`));
+
+// Native, or loading files of their own at run time.
+const external = ["serialport", "node-hid", "johnny-five", "firmata-io", "jiti", "vitest"];
+
+rmSync(outdir, { recursive: true, force: true });
+await build({
+  entryPoints: {
+    hidbench: "bench/cli/main.ts",
+    index: "bench/index.ts",
+    ...Object.fromEntries(scenarios.map((name) => [`scenarios/${name}`, `scenarios/${name}/scenario.ts`])),
+  },
+  outdir,
+  chunkNames: "chunks/[name]-[hash]",
+  bundle: true,
+  splitting: true,
+  format: "esm",
+  platform: "node",
+  target: "node20.19",
+  mainFields: ["module", "main"],
+  // These pick the builds of rxjs that can be tree-shaken.
+  conditions: ["module", "es2015"],
+  alias: { rxjs: "./node_modules/rxjs/dist/esm/index.js" },
+  external,
+  banner: {
+    js: 'import { createRequire as bundleRequire } from "node:module"; const require = bundleRequire(import.meta.url);',
+  },
+  logLevel: "warning",
+});
+chmodSync(`${outdir}/hidbench.js`, 0o755);
+
+if (outdir === "dist") {
+  const flags = ["--declaration", "--emitDeclarationOnly", "--noCheck", "--outDir", "dist/types"];
+  execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", ...flags], { stdio: "inherit" });
+}

@@ -1,0 +1,36 @@
+import type { Observable } from "rxjs";
+
+/** Keys of every kind (keyboard, consumer, system) are named by their HID usage. Buttons count from 1. */
+export type InputChange =
+  | { readonly kind: "key"; readonly usagePage: number; readonly usage: number; readonly pressed: boolean }
+  | { readonly kind: "button"; readonly button: number; readonly pressed: boolean }
+  | { readonly kind: "motion"; readonly x: number; readonly y: number; readonly wheel: number };
+
+/** `gap` means that the host may have dropped reports, so counts across it prove nothing about the unit. */
+export type UsbEvent = { readonly atMs: number } & (
+  | InputChange
+  | { readonly kind: "attached" | "detached" | "gap" }
+);
+
+export interface RadioParams {
+  /** 1 to 10, or 0 before the device has reported one. */
+  readonly batteryLevel: number;
+  readonly channel: number;
+  readonly pnCode: number;
+  /** A running count, modulo 65536. */
+  readonly corruptPackets: number;
+  /** Since the last read for this device. */
+  readonly packetsTransferred: number;
+}
+
+export interface UsbCapture {
+  /** Follows the receiver through power cycles. Errors if the capture itself breaks. */
+  readonly events$: Observable<UsbEvent>;
+  readonly pollIntervalMs: number;
+  /** Half-width of the error in an event's `atMs`, USB polling aside. */
+  readonly stampUncertaintyMs: number;
+  /** False if the receiver has not appeared in time, which may be the unit's fault. */
+  waitUntilAttached(timeoutMs: number): Promise<boolean>;
+  /** Undefined if the receiver is absent, or does not give this report. */
+  radioParams(device: "keyboard" | "mouse"): Promise<RadioParams | undefined>;
+}

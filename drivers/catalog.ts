@@ -1,0 +1,19 @@
+import type { Driver } from "./driver.js";
+import type { Emulator } from "./emulation/emulator.js";
+
+/** Loaded on demand, so that a bench pays only for the instruments it has. */
+export interface CatalogEntry<Settings = unknown> {
+  driver(): Promise<{ default: Driver<Settings> }>;
+  emulator(): Promise<{ default: Emulator<Settings> }>;
+}
+
+/** Checks that a driver and its emulator agree on their settings, then forgets the type. */
+function entry<Settings>(
+  driver: CatalogEntry<Settings>["driver"],
+  emulator: CatalogEntry<Settings>["emulator"],
+): CatalogEntry {
+  return { driver, emulator } as CatalogEntry;
+}
+
+/** By the `driver:` value in a bench file. */
+export const CATALOG: Readonly<Record<string, CatalogEntry>> = {};

@@ -1,0 +1,66 @@
+import type { Observable } from "rxjs";
+
+export interface UsbIdentity {
+  readonly vendorId: number;
+  readonly productId: number;
+  /** Set where other products use the same IDs. */
+  readonly shared?: boolean;
+}
+
+export interface StreamDefaults {
+  /** Absent for an instrument with no serial port. */
+  readonly baudRate?: number;
+  readonly tcpPort?: number;
+}
+
+/** A serial port or TCP connection. Every method has a deadline and rejects with an InstrumentError. */
+export interface ByteStream {
+  /** The port's path or address, for messages. */
+  readonly label: string;
+  /** Errors when the link is lost, and completes on `close`. Subscribe before the next await. */
+  readonly received$: Observable<Uint8Array>;
+  /** Resolves when the system has taken the bytes, which is before they have crossed the wire. */
+  write(bytes: Uint8Array): Promise<void>;
+  /** May be called more than once. */
+  close(): Promise<void>;
+}
+
+/** One entry of the system's list. A device has one for each interface, or each top-level collection. */
+export interface HidDeviceInfo {
+  readonly path: string;
+  readonly vendorId: number;
+  readonly productId: number;
+  readonly interface: number;
+  readonly serialNumber?: string;
+  readonly manufacturer?: string;
+  readonly product?: string;
+  readonly usagePage?: number;
+  readonly usage?: number;
+}
+
+/** An open HID device with hidapi's conventions: writes and feature reports start with the report ID. */
+export interface HidHandle {
+  /** Errors when the device goes away, and completes on `close`. */
+  readonly input$: Observable<Uint8Array>;
+  write(report: Uint8Array): Promise<void>;
+  sendFeatureReport(report: Uint8Array): Promise<void>;
+  getFeatureReport(reportId: number, length: number): Promise<Uint8Array>;
+  /** Undefined where the system does not give it. */
+  reportDescriptor(): Promise<Uint8Array | undefined>;
+  close(): Promise<void>;
+}
+
+export interface HidHost {
+  list(): Promise<HidDeviceInfo[]>;
+  open(path: string): Promise<HidHandle>;
+}
+
+/** A driver's only way out: real ports on a physical bench, emulators on a virtual one. */
+export interface Links {
+  /**
+   * Opens the port or host that the bench file gives. Where one USB device has several ports,
+   * `probe` picks the one to use.
+   */
+  openStream(probe?: (stream: ByteStream) => Promise<boolean>): Promise<ByteStream>;
+  readonly hid: HidHost;
+}

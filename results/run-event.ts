@@ -1,0 +1,44 @@
+import type {
+  Attachment,
+  Figure,
+  InstrumentRecord,
+  LogEntry,
+  Measurement,
+  NotMeasured,
+  Problem,
+  RunHeader,
+  Step,
+} from "./record.js";
+
+/**
+ * One line of a run's journal. The record is these events folded together, whether the run
+ * ended or its process died. Steps may overlap in time, so events carry their step's index.
+ */
+export type RunEvent = { readonly atSeconds: number } & (
+  | { readonly type: "run-started"; readonly header: RunHeader }
+  | { readonly type: "instrument"; readonly instrument: InstrumentRecord }
+  /** Given again, with the same index, for each retry. */
+  | {
+      readonly type: "step-started";
+      readonly step: number;
+      readonly name: string;
+      readonly phase: Step["phase"];
+    }
+  /** A second one of the same name in an attempt replaces the first. */
+  | { readonly type: "measurement"; readonly step: number; readonly measurement: Measurement }
+  | { readonly type: "figure"; readonly step: number; readonly figure: Figure }
+  | { readonly type: "attachment"; readonly step: number; readonly attachment: Attachment }
+  | {
+      readonly type: "step-ended";
+      readonly step: number;
+      /** `done` leaves the outcome to the measurements. */
+      readonly ending: "done" | "fail" | "error" | "aborted" | "skipped";
+      readonly problem?: Problem;
+    }
+  | { readonly type: "not-measured"; readonly notMeasured: NotMeasured }
+  | { readonly type: "log"; readonly level: LogEntry["level"]; readonly message: string }
+  /** A fault of the bench outside any step. */
+  | { readonly type: "problem"; readonly problem: Problem }
+  | { readonly type: "aborted"; readonly problem: Problem }
+  | { readonly type: "run-ended" }
+);
