@@ -1,7 +1,8 @@
 // Bundles the package into dist/, or into the folder given. A bundle starts several times faster
 // than the same modules loaded one by one.
 import { execFileSync } from "node:child_process";
-import { chmodSync, existsSync, readdirSync, rmSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, readdirSync, rmSync } from "node:fs";
+import { basename } from "node:path";
 import { build } from "esbuild";
 
 const outdir = process.argv[2] ?? "dist";
@@ -16,10 +17,10 @@ await build({
   entryPoints: {
     hidbench: "bench/cli/main.ts",
     index: "bench/index.ts",
-    ...Object.fromEntries(scenarios.map((name) => [`scenarios/${name}`, `scenarios/${name}/scenario.ts`])),
+    ...Object.fromEntries(scenarios.map((name) => [`scenario-${name}`, `scenarios/${name}/scenario.ts`])),
   },
   outdir,
-  chunkNames: "chunks/[name]-[hash]",
+  chunkNames: "[name]-[hash]",
   bundle: true,
   splitting: true,
   format: "esm",
@@ -36,6 +37,14 @@ await build({
   logLevel: "warning",
 });
 chmodSync(`${outdir}/hidbench.js`, 0o755);
+
+// Every module lands in one folder, so `new URL("./assets/NAME", import.meta.url)` holds in source and bundle alike.
+for (const top of ["bench", "drivers", "results", "scenarios"]) {
+  const folders = readdirSync(top, { recursive: true }).filter((path) => basename(path) === "assets");
+  for (const folder of folders) {
+    cpSync(`${top}/${folder}`, `${outdir}/assets`, { recursive: true, force: false, errorOnExist: true });
+  }
+}
 
 if (outdir === "dist") {
   const flags = ["--declaration", "--emitDeclarationOnly", "--noCheck", "--outDir", "dist/types"];
