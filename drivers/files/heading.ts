@@ -1,0 +1,39 @@
+import { plainCharacters } from "./number.js";
+import { parseUnit } from "./units.js";
+
+export interface Heading {
+  /** Lower-case words with single spaces, without the unit. */
+  readonly name: string;
+  /** As written. What stands in brackets is given even if it is no known unit. */
+  readonly unit: string | undefined;
+}
+
+const LONGEST_HEADING = 200;
+
+/** "Max_Current", "maxCurrent" and "max current" all become "max current". */
+export function wordsOf(text: string): string {
+  return text
+    .replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2")
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]+/gu, " ")
+    .trim();
+}
+
+/** Parts a column's name from its unit: "Current (uA)", "t [ms]", "I/mA", "current_ua", "timeMs". */
+export function parseHeading(cell: string): Heading {
+  const text = plainCharacters(cell.slice(0, LONGEST_HEADING));
+  const brackets = [...text.matchAll(/[([{<] ?(?:in )?([^()[\]{}<>]*)[)\]}>]/gi)];
+  const bracket = brackets.find((match) => parseUnit(match[1] ?? ""));
+  if (bracket) return { name: wordsOf(text.replace(bracket[0], " ")), unit: bracket[1]?.trim() };
+
+  const suffix =
+    /^(.+?)(?:[ _]in[ _]|[ _/,:.-]+)([\p{L}%]+|db.v\/m|dbm\/hz)$/iu.exec(text) ??
+    /^(.+?\p{Ll}{2})(\p{Lu}\p{L}*)$/u.exec(text);
+  const [, name = "", unit = ""] = suffix ?? [];
+  // In "Current min" and "Channel C" the last word is part of the name.
+  if (parseUnit(unit) && !/^(min|c)$/i.test(unit)) return { name: wordsOf(name), unit };
+
+  const last = brackets.at(-1);
+  if (last) return { name: wordsOf(text.replace(last[0], " ")), unit: last[1]?.trim() || undefined };
+  return { name: wordsOf(text), unit: undefined };
+}
