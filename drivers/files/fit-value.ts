@@ -56,13 +56,13 @@ export function fitValue(
     return branches ? formsOf(branches) : [shape as Shape];
   }
 
-  function fit(shape: unknown, value: unknown, path: ValuePath): unknown {
+  function fitAny(shape: unknown, value: unknown, path: ValuePath): unknown {
     const forms = formsOf(shape);
     if (forms.length === 0) return value;
     if (Array.isArray(value)) {
       const itemShapes = (index: number): unknown =>
         forms.map((form) => form.prefixItems?.[index] ?? form.items);
-      return value.map((item, index) => fit(itemShapes(index), item, [...path, index]));
+      return value.map((item, index) => fitAny(itemShapes(index), item, [...path, index]));
     }
     // A heading with nothing under it.
     if (value === null)
@@ -84,7 +84,7 @@ export function fitValue(
       const key = inAnyCase(written, [...known]) ?? written;
       if (entries.has(key)) throw origin.fail([...path, written], `${quoted(key)} is given twice.`);
       const shapes = forms.map((form) => form.properties?.[key] ?? form.additionalProperties);
-      entries.set(key, fit(shapes, child, [...path, key]));
+      entries.set(key, fitAny(shapes, child, [...path, key]));
     }
     return Object.fromEntries(entries);
   }
@@ -107,5 +107,5 @@ export function fitValue(
     return fitsAsItIs ? value : fitScalar(forms, origin.sourceText(path, value) ?? String(value), path);
   }
 
-  return { fitted: fit(root, rootValue, basePath), namesAt: (path) => names.get(idOf(path)) ?? [] };
+  return { fitted: fitAny(root, rootValue, basePath), namesAt: (path) => names.get(idOf(path)) ?? [] };
 }
