@@ -36,6 +36,8 @@ export interface Measurement {
   readonly uncertainty?: number;
   readonly limits?: Limits;
   readonly expected?: Expectation;
+  /** Which way is an improvement, for comparing two runs. It has no say in the verdict. */
+  readonly better?: "lower" | "higher";
   readonly outcome: MeasurementOutcome;
   readonly note?: string;
 }
@@ -72,6 +74,15 @@ export interface StoredSeries {
   readonly file: string;
   readonly encoding: "float32" | "float64";
   readonly points: number;
+  readonly evenX?: { readonly start: number; readonly step: number };
+}
+
+/** Points to be stored. With neither `x` nor `evenX`, x counts from 0. */
+export interface SeriesInput {
+  readonly name: string;
+  readonly style?: StoredSeries["style"];
+  readonly y: ArrayLike<number>;
+  readonly x?: ArrayLike<number>;
   readonly evenX?: { readonly start: number; readonly step: number };
 }
 

@@ -41,4 +41,6 @@ export type RunEvent = { readonly atSeconds: number } & (
   | { readonly type: "problem"; readonly problem: Problem }
   | { readonly type: "aborted"; readonly problem: Problem }
   | { readonly type: "run-ended" }
+  /** The run goes on: whatever stopped it moves from its problems to its log. */
+  | { readonly type: "run-resumed" }
 );

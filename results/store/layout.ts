@@ -1,0 +1,24 @@
+import { join } from "node:path";
+
+export const RECORD_FILE = "record.json";
+export const JOURNAL_FILE = "journal.jsonl";
+export const CHECKPOINT_FILE = "checkpoint.json";
+export const REPORT_FILE = "report.html";
+
+/** Every visible entry of a results folder is a run, so all else lives in one hidden folder. */
+export function housekeepingPath(outDirectory: string, ...parts: string[]): string {
+  return join(outDirectory, ".hidbench", ...parts);
+}
+
+/** Lists, a line each, the runs whose record was replaced, so that an index need not check them all. */
+export function rewrittenLogPath(outDirectory: string): string {
+  return housekeepingPath(outDirectory, "rewritten.log");
+}
+
+/** A piece of a file name that is safe on every system, whatever the text. It may be empty. */
+export function slug(text: string, maxLength = 40): string {
+  return text
+    .replace(/[^A-Za-z0-9_]+/g, "-")
+    .slice(0, maxLength)
+    .replace(/^-|-$/g, "");
+}
