@@ -40,6 +40,7 @@ export interface HidDevice {
   /** Empty while it is unplugged. */
   interfaces(): readonly HidInterface[];
   onUnplugged(listener: () => void): void;
+  onPlugged?(listener: () => void): void;
 }
 
 export interface EmulatedInstrument {

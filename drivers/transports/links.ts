@@ -36,6 +36,18 @@ export interface HidDeviceInfo {
   readonly product?: string;
   readonly usagePage?: number;
   readonly usage?: number;
+  /** The USB socket, such as `1-2.3`, where the system tells. */
+  readonly location?: string;
+  /** The interface's interrupt IN endpoint, where the system tells. */
+  readonly endpoint?: UsbEndpoint;
+}
+
+export interface UsbEndpoint {
+  readonly bus: number;
+  readonly device: number;
+  /** With the direction bit, such as 0x81. */
+  readonly address: number;
+  readonly intervalMs: number;
 }
 
 /** An open HID device with hidapi's conventions: writes and feature reports start with the report ID. */
@@ -47,12 +59,20 @@ export interface HidHandle {
   getFeatureReport(reportId: number, length: number): Promise<Uint8Array>;
   /** Undefined where the system does not give it. */
   reportDescriptor(): Promise<Uint8Array | undefined>;
+  /** Keeps the device's input from the host's desktop until `close`. Rejects with the reason if it cannot. */
+  inhibitDesktop?(): Promise<void>;
   close(): Promise<void>;
 }
 
 export interface HidHost {
   list(): Promise<HidDeviceInfo[]>;
   open(path: string): Promise<HidHandle>;
+  /** A report descriptor, read without opening the device. */
+  peekDescriptor?(path: string): Promise<Uint8Array | undefined>;
+  /** Hints that the list may have changed, so that nobody has to ask for it often. */
+  readonly changes$?: Observable<void>;
+  /** True where the system lets keyboards and mice be opened, but not read. */
+  readonly withholdsInput?: boolean;
 }
 
 /** A driver's only way out: real ports on a physical bench, emulators on a virtual one. */

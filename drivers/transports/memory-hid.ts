@@ -1,6 +1,7 @@
 import { Subject } from "rxjs";
 import type { HidDevice, HidInterface } from "../emulation/emulator.js";
 import type { Random } from "../emulation/random.js";
+import { Turns } from "../time/turns.js";
 import type { VirtualClock } from "../time/virtual-clock.js";
 import type { HidHandle, HidHost } from "./links.js";
 
@@ -29,13 +30,16 @@ function openHandle(target: HidInterface, closers: Set<() => void>, { clock, ran
   closers.add(unplug);
   target.connect((report) => clock.watch(random.between(...INPUT_DELAY_MS), () => input$.next(report)));
 
-  const transfer = async <T>(action: () => T): Promise<T> => {
-    await clock.sleep(random.between(...TRANSFER_LEG_MS));
-    if (!open) throw new Error("cannot access a closed or unplugged HID device");
-    const result = action();
-    await clock.sleep(random.between(...TRANSFER_LEG_MS));
-    return result;
-  };
+  // node-hid runs one device's transfers in the order they were asked for.
+  const turns = new Turns();
+  const transfer = <T>(action: () => T): Promise<T> =>
+    turns.take(async () => {
+      await clock.sleep(random.between(...TRANSFER_LEG_MS));
+      if (!open) throw new Error("cannot access a closed or unplugged HID device");
+      const result = action();
+      await clock.sleep(random.between(...TRANSFER_LEG_MS));
+      return result;
+    });
 
   return {
     input$,
@@ -47,6 +51,8 @@ function openHandle(target: HidInterface, closers: Set<() => void>, { clock, ran
       return report.subarray(0, length);
     },
     reportDescriptor: async () => target.descriptor,
+    // An emulated device has no desktop to reach.
+    inhibitDesktop: async () => {},
     async close() {
       if (open) end(() => input$.complete());
     },
@@ -55,7 +61,9 @@ function openHandle(target: HidInterface, closers: Set<() => void>, { clock, ran
 
 /** Stands where node-hid would be, and fails with plain errors as node-hid does. */
 export function memoryHidHost(devices: readonly HidDevice[], timing: Timing): HidHost {
+  const changes$ = new Subject<void>();
   const plugged = devices.map((device) => {
+    device.onPlugged?.(() => timing.clock.watch(0, () => changes$.next()));
     const closers = new Set<() => void>();
     device.onUnplugged(() => {
       for (const unplug of [...closers]) unplug();
@@ -63,6 +71,11 @@ export function memoryHidHost(devices: readonly HidDevice[], timing: Timing): Hi
     return { device, closers };
   });
   return {
+    changes$,
+    peekDescriptor: async (path) =>
+      devices
+        .flatMap((device) => device.interfaces())
+        .find(({ collections }) => collections.some((entry) => entry.path === path))?.descriptor,
     list: async () =>
       devices.flatMap((device) => device.interfaces().flatMap(({ collections }) => collections)),
     async open(path) {

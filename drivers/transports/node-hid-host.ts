@@ -1,0 +1,138 @@
+import { watch } from "node:fs";
+import type { Device, HIDAsync } from "node-hid";
+import { Observable, Subject } from "rxjs";
+import { InstrumentError, messageOf } from "../errors.js";
+import { HidSysfs } from "./hid-sysfs.js";
+import type { HidDeviceInfo, HidHandle, HidHost } from "./links.js";
+import { hidrawAccessRule, installRuleAdvice } from "./udev-rules.js";
+
+/** The part of node-hid that is used. */
+interface NodeHid {
+  devicesAsync(): Promise<Device[]>;
+  readonly HIDAsync: Pick<typeof HIDAsync, "open">;
+}
+
+interface HidSystem {
+  load(): Promise<NodeHid>;
+  readonly platform: NodeJS.Platform;
+  readonly sysfs: HidSysfs;
+}
+
+const THIS_SYSTEM: HidSystem = {
+  load: async () => (await import("node-hid")).default,
+  platform: process.platform,
+  sysfs: new HidSysfs(),
+};
+
+const DENIED = /permission denied|not permitted|access is denied|privilege violation/i;
+
+const hidrawChanges$ = new Observable<void>((subscriber) => {
+  try {
+    const watcher = watch("/dev", { persistent: false }, (change, name) => {
+      if (change === "rename" && name?.startsWith("hidraw")) subscriber.next();
+    });
+    watcher.on("error", () => subscriber.complete());
+    return () => watcher.close();
+  } catch {
+    // Out of inotify watches: these are only hints, and the list is still asked for now and then.
+    return subscriber.complete();
+  }
+});
+
+function loadFailure(instrument: string, error: unknown): InstrumentError {
+  const message = messageOf(error).split("\n")[0] ?? "";
+  const debianPackage = message.includes("libudev") ? "libudev1" : "libusb-1.0-0";
+  return new InstrumentError({
+    code: "instrument.missing-library",
+    instrument,
+    problem: `expected node-hid to load, but it failed (${message})`,
+    advice: /libusb|libudev/.test(message)
+      ? `Install the library; on Debian or Ubuntu: sudo apt install ${debianPackage}`
+      : "Install hidbench again on this computer, so that node-hid matches its system.",
+    cause: error,
+  });
+}
+
+function accessAdvice(platform: NodeJS.Platform, device: HidDeviceInfo | undefined): string {
+  if (platform === "darwin") return "Allow this terminal under Privacy & Security, Input Monitoring.";
+  if (platform !== "linux" || !device)
+    return "Close other programs that use it, and check your access rights.";
+  return `Join the group plugdev. ${installRuleAdvice(hidrawAccessRule(device))}`;
+}
+
+function wrapDevice(device: HIDAsync, path: string, { platform, sysfs }: HidSystem): HidHandle {
+  const reports$ = new Subject<Uint8Array>();
+  let closing: Promise<void> | undefined;
+  let restoreDesktop: (() => void) | undefined;
+  // node-hid emits a string here, not an Error.
+  device.on("error", (error: unknown) => reports$.error(new Error(messageOf(error))));
+  return {
+    // A listener starts node-hid's reading thread, which a device used only for feature reports does not need.
+    input$: new Observable((subscriber) => {
+      if (!closing && device.listenerCount("data") === 0) device.on("data", (data) => reports$.next(data));
+      return reports$.subscribe(subscriber);
+    }),
+    write: async (report) => void (await device.write(Buffer.from(report))),
+    sendFeatureReport: async (report) => void (await device.sendFeatureReport(Buffer.from(report))),
+    getFeatureReport: (reportId, length) => device.getFeatureReport(reportId, length),
+    // node-hid has no call for it.
+    reportDescriptor: async () => sysfs.descriptor(path),
+    async inhibitDesktop() {
+      if (platform !== "linux") throw new Error("only Linux can inhibit an input device");
+      restoreDesktop ??= sysfs.inhibit(path);
+    },
+    close() {
+      closing ??= (async () => {
+        reports$.complete();
+        restoreDesktop?.();
+        // node-hid starts a read on the next tick, and throws from there if the device has closed by then.
+        await new Promise((resolve) => process.nextTick(resolve));
+        // HIDAsync stops its reading thread before it frees the device.
+        await device.close();
+      })();
+      return closing;
+    },
+  };
+}
+
+/** The computer's own HID devices. node-hid is loaded on first use. */
+export function nodeHidHost(instrument: string, system = THIS_SYSTEM): HidHost {
+  const { platform, sysfs } = system;
+
+  async function list(): Promise<HidDeviceInfo[]> {
+    // The native part loads at the first call, not at import.
+    const devices = await system
+      .load()
+      .then((nodeHid) => nodeHid.devicesAsync())
+      .catch((error: unknown) => Promise.reject(loadFailure(instrument, error)));
+    return devices.flatMap(({ path, release: _release, ...device }) =>
+      path ? [{ ...device, path, ...sysfs.usbPlace(path) }] : [],
+    );
+  }
+
+  async function open(path: string): Promise<HidHandle> {
+    try {
+      const nodeHid = await system.load();
+      // macOS refuses to hand over a keyboard exclusively.
+      return wrapDevice(await nodeHid.HIDAsync.open(path, { nonExclusive: true }), path, system);
+    } catch (error) {
+      const device = (await list()).find((entry) => entry.path === path);
+      if (!DENIED.test(messageOf(error))) throw error;
+      throw new InstrumentError({
+        code: "instrument.permission",
+        instrument,
+        problem: `expected to open ${path}, but permission was denied`,
+        advice: accessAdvice(platform, device),
+        cause: error,
+      });
+    }
+  }
+
+  return {
+    list,
+    open,
+    peekDescriptor: async (path) => sysfs.descriptor(path),
+    changes$: platform === "linux" ? hidrawChanges$ : undefined,
+    withholdsInput: platform === "win32",
+  };
+}

@@ -1,0 +1,25 @@
+import type { UsbIdentity } from "./links.js";
+
+/** As `lsusb` and udev write it. */
+export function usbIdText(id: number): string {
+  return id.toString(16).padStart(4, "0");
+}
+
+function matching({ vendorId, productId }: UsbIdentity): string {
+  return `ATTRS{idVendor}=="${usbIdText(vendorId)}", ATTRS{idProduct}=="${usbIdText(productId)}"`;
+}
+
+export function hidrawAccessRule(device: UsbIdentity): string {
+  return `SUBSYSTEM=="hidraw", ${matching(device)}, GROUP="plugdev", MODE="0660"`;
+}
+
+/** Inhibits the device's input as it appears, which needs no privilege of the bench. */
+export function inhibitRule(device: UsbIdentity): string {
+  return `ACTION=="add", SUBSYSTEM=="input", KERNEL=="input*", ${matching(device)}, ATTR{inhibited}="1"`;
+}
+
+export const USBMON_ACCESS_RULE = 'SUBSYSTEM=="usbmon", GROUP="plugdev", MODE="0640"';
+
+export function installRuleAdvice(rule: string): string {
+  return `Put this line in /etc/udev/rules.d/70-hidbench.rules, then plug the device in again: ${rule}`;
+}
