@@ -16,4 +16,9 @@ function entry<Settings>(
 }
 
 /** By the `driver:` value in a bench file. */
-export const CATALOG: Readonly<Record<string, CatalogEntry>> = {};
+export const CATALOG: Readonly<Record<string, CatalogEntry>> = {
+  ppk2: entry(
+    () => import("./ppk2/driver.js"),
+    () => import("./ppk2/emulator.js"),
+  ),
+};
