@@ -1,0 +1,56 @@
+const BINS = 1 << 16;
+const FIRST_POSITIVE_BIN = BINS / 2;
+
+const float = new Float32Array(1);
+const floatBits = new Int32Array(float.buffer);
+
+/**
+ * Quantiles of any number of values in fixed memory. The top 16 bits of a 32-bit float choose the bin, so
+ * bins are under 0.8 % wide at every scale. Each keeps its sum, so a level that repeats comes back exact.
+ */
+export class Distribution {
+  private readonly counts = new Float64Array(BINS);
+  private readonly sums = new Float64Array(BINS);
+
+  /** NaN is left out. */
+  add(values: Float64Array): void {
+    const { counts, sums } = this;
+    for (let index = 0; index < values.length; index++) {
+      const value = values[index] as number;
+      if (Number.isNaN(value)) continue;
+      const bin = binOf(value);
+      counts[bin] = (counts[bin] as number) + 1;
+      sums[bin] = (sums[bin] as number) + value;
+    }
+  }
+
+  /** NaN when there are no values. */
+  quantile(fraction: number): number {
+    const wanted = fraction * totalUpTo(this.counts, BINS - 1);
+    let seen = 0;
+    for (let bin = 0; bin < BINS; bin++) {
+      const count = this.counts[bin] as number;
+      seen += count;
+      if (count > 0 && seen >= wanted) return (this.sums[bin] as number) / count;
+    }
+    return Number.NaN;
+  }
+
+  meanUpTo(limit: number): number {
+    const lastBin = binOf(limit);
+    return totalUpTo(this.sums, lastBin) / totalUpTo(this.counts, lastBin);
+  }
+}
+
+/** Rises with the value, negative ones included. */
+function binOf(value: number): number {
+  float[0] = value;
+  const top = (floatBits[0] as number) >> 16;
+  return top >= 0 ? FIRST_POSITIVE_BIN + top : ~top;
+}
+
+function totalUpTo(bins: Float64Array, lastBin: number): number {
+  let total = 0;
+  for (let bin = 0; bin <= lastBin; bin++) total += bins[bin] as number;
+  return total;
+}
