@@ -21,4 +21,16 @@ export const CATALOG: Readonly<Record<string, CatalogEntry>> = {
     () => import("./ppk2/driver.js"),
     () => import("./ppk2/emulator.js"),
   ),
+  "firmata-relay": entry(
+    () => import("./firmata-relay/driver.js"),
+    () => import("./firmata-relay/emulator.js"),
+  ),
+  "firmata-crosspoint": entry(
+    () => import("./firmata-crosspoint/driver.js"),
+    () => import("./firmata-crosspoint/emulator.js"),
+  ),
+  "firmata-motion": entry(
+    () => import("./firmata-motion/driver.js"),
+    () => import("./firmata-motion/emulator.js"),
+  ),
 };
