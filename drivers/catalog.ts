@@ -17,6 +17,15 @@ function entry<Settings>(
 
 /** By the `driver:` value in a bench file. */
 export const CATALOG: Readonly<Record<string, CatalogEntry>> = {
+  "hid-capture": entry(
+    () => import("./hid-capture/driver.js"),
+    () => import("./hid-capture/emulator.js"),
+  ),
+  "hid-relay": entry(
+    () => import("./hid-relay/driver.js"),
+    () => import("./hid-relay/emulator.js"),
+  ),
+
   ppk2: entry(
     () => import("./ppk2/driver.js"),
     () => import("./ppk2/emulator.js"),
@@ -32,5 +41,17 @@ export const CATALOG: Readonly<Record<string, CatalogEntry>> = {
   "firmata-motion": entry(
     () => import("./firmata-motion/driver.js"),
     () => import("./firmata-motion/emulator.js"),
+  ),
+  "lcus-relay": entry(
+    () => import("./lcus-relay/driver.js"),
+    () => import("./lcus-relay/emulator.js"),
+  ),
+  mtk: entry(
+    () => import("./mtk/driver.js"),
+    () => import("./mtk/emulator.js"),
+  ),
+  manual: entry(
+    () => import("./manual/driver.js"),
+    () => import("./manual/emulator.js"),
   ),
 };
