@@ -3,15 +3,7 @@ export type UnitName = HidName | "bridge";
 
 /** Protocol modes of a keyboard or mouse. `halted` follows an unbind; `test` is the MTK mode. */
 export type HidMode =
-  | "off"
-  | "idle"
-  | "kissBind"
-  | "bind"
-  | "reconnect"
-  | "data"
-  | "asleep"
-  | "halted"
-  | "test";
+  "off" | "idle" | "kissBind" | "bind" | "reconnect" | "data" | "asleep" | "halted" | "test";
 
 export type HidEventType =
   | "POWER_ON"

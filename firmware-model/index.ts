@@ -1,0 +1,33 @@
+export type { BridgeDefects, Defects, KeyboardDefects, MouseDefects, RadioLoss } from "./defects.js";
+export { createKit, type Kit, type KitOptions } from "./kit.js";
+export { keyboardApplicationMachine, mouseApplicationMachine } from "./machines/application-machines.js";
+export {
+  type Edge,
+  type EventOf,
+  type ModeOf,
+  mermaidDiagram,
+  type PathStep,
+  pathTo,
+  transitionsOf,
+} from "./machines/graph.js";
+export { bridgeMachine, hidProtocolMachine } from "./machines/protocol-machines.js";
+export type * from "./modes.js";
+export type { Provenance } from "./parameters/definition.js";
+export {
+  checkParameter,
+  nominalValues,
+  PARAMETERS,
+  type Parameter,
+  type ParameterName,
+  type ParameterValues,
+  valuesWithSpread,
+} from "./parameters/parameters.js";
+export { CY4672_KEYS, type Key } from "./protocol/keys.js";
+export { channelFrequencyHz, type NetworkId, networkIdOf } from "./protocol/network-id.js";
+export { batteryLevelAt } from "./protocol/payloads.js";
+export { RadioMedium } from "./radio/medium.js";
+export { createMtkRadio } from "./radio/mtk.js";
+export { airTimeUs, type DataRate, PA_DBM, paSupplyCurrentA, receiveSupplyCurrentA } from "./radio/tables.js";
+export type { SentPacket } from "./radio/transceiver.js";
+export type { Scheduler } from "./scheduler.js";
+export type * from "./terminals.js";

@@ -1,0 +1,194 @@
+import { randomNormal } from "d3-random";
+import type { RadioDefects } from "../defects.js";
+import type { ParameterValues } from "../parameters/parameters.js";
+import { channelFrequencyHz } from "../protocol/network-id.js";
+import { randomStream } from "../random.js";
+import type { Scheduler } from "../scheduler.js";
+import type { Emission, Interferer } from "../terminals.js";
+import {
+  bitErrorRate,
+  degradedSensitivityDbm,
+  freeSpaceLossDb,
+  lossOnChannelDb,
+  rejectionDb,
+} from "./propagation.js";
+import { airTimeUs, type DataRate, rssiOf } from "./tables.js";
+
+const FADING_SIGMA_DB = 1.5;
+/** Above this margin no fade reaches the errors, so none is drawn. */
+const CLEAN_MARGIN_DB = 14;
+/** Below this margin the start of a packet is missed, so it does not even count as corrupt. */
+const DETECTION_MARGIN_DB = -4;
+const FRAMING_BYTES = 3;
+
+export interface Reception {
+  readonly bytes: Uint8Array;
+  readonly rssi: number;
+  readonly rate: DataRate;
+  readonly crcSeed: number;
+  readonly bitErrors: number;
+}
+
+/** A radio as the medium sees it. */
+export interface Station {
+  readonly name: Emission["source"];
+  readonly fixtureIndex: number;
+  readonly values: ParameterValues;
+  readonly defects: RadioDefects;
+  readonly channel: number;
+  readonly pnCode: number;
+  readonly crcSeed: number;
+  readonly rate: DataRate;
+  readonly powerDbm: number;
+  /** `raw` is the test mode's way to listen: no CRC check, no ACK, damaged packets kept. */
+  readonly listening: "no" | "autoAck" | "noAck" | "raw";
+  receive(reception: Reception): void;
+  receiveCorrupt(): void;
+}
+
+export interface Ack {
+  readonly from: Station;
+  readonly heard: boolean;
+  readonly rssi: number;
+}
+
+/** The air that kits and testers share. Packets do not collide with each other. */
+export class RadioMedium {
+  private readonly stations: Station[] = [];
+  private readonly emissionListeners: ((emission: Emission) => void)[] = [];
+  private readonly interferenceListeners: (() => void)[] = [];
+  private readonly random: () => number;
+  private readonly fadeDb: () => number;
+  private readonly lossless: boolean;
+  private attenuationDb = 0;
+  private interferer: Interferer | undefined;
+  private interfererSinceMs = 0;
+
+  /** A `lossless` medium leaves nothing to chance: a packet arrives whole exactly if it is above sensitivity. */
+  constructor(
+    private readonly scheduler: Scheduler,
+    options: { readonly seed: number; readonly lossless?: boolean },
+  ) {
+    this.random = randomStream(options.seed, "medium");
+    this.fadeDb = randomNormal.source(this.random)(0, FADING_SIGMA_DB);
+    this.lossless = options.lossless ?? false;
+  }
+
+  /** Extra loss between a bridge and a keyboard or mouse. The tester's path does not go through it. */
+  setAttenuationDb(db: number): void {
+    this.attenuationDb = db;
+  }
+
+  setInterferer(interferer: Interferer | undefined): void {
+    this.interferer = interferer;
+    this.interfererSinceMs = this.scheduler.nowMs();
+    for (const listener of this.interferenceListeners) listener();
+  }
+
+  /** Called as each emission starts, and again with the real `endMs` when an open-ended one stops. */
+  onEmission(listener: (emission: Emission) => void): void {
+    this.emissionListeners.push(listener);
+  }
+
+  join(station: Station): void {
+    this.stations.push(station);
+  }
+
+  onInterferenceChange(listener: () => void): void {
+    this.interferenceListeners.push(listener);
+  }
+
+  get isWatched(): boolean {
+    return this.emissionListeners.length > 0;
+  }
+
+  announce(emission: Emission): void {
+    for (const listener of this.emissionListeners) listener(emission);
+  }
+
+  /** The interferer's highest level at a station during the last `spanMs`. */
+  noiseDbm(station: Station, spanMs: number): number {
+    if (!this.interferer) return -Infinity;
+    const { frequencyHz, powerDbm, pulse } = this.interferer;
+    if (pulse) {
+      const phaseMs = (this.scheduler.nowMs() - this.interfererSinceMs) % pulse.periodMs;
+      if (phaseMs - spanMs >= pulse.widthMs) return -Infinity;
+    }
+    const filterDb = rejectionDb(frequencyHz - channelFrequencyHz(station.channel));
+    const deafnessDb = lossOnChannelDb(station.defects.receiveLoss, station.channel);
+    return powerDbm - station.values["fixture.interfererLossDb"] - filterDb - deafnessDb;
+  }
+
+  /** Hands a packet that has just ended to all who can hear it. Returns the ACK, if one is sent. */
+  deliver(sender: Station, bytes: Uint8Array): Ack | undefined {
+    const { channel, pnCode, crcSeed, rate } = sender;
+    let ack: Ack | undefined;
+    for (const station of this.stations) {
+      if (station === sender || station.listening === "no") continue;
+      if (station.channel !== channel || station.pnCode !== pnCode) continue;
+      const levelDbm = this.levelDbm(sender, station);
+      const errorRate = this.errorRate(station, levelDbm, bytes.length, rate);
+      if (errorRate === undefined) continue;
+      const reception = { bytes, rssi: rssiOf(levelDbm), rate, crcSeed, bitErrors: 0 };
+      if (station.listening === "raw") {
+        station.receive({ ...reception, ...this.damage(bytes, errorRate) });
+      } else if (!this.survives(bytes.length, errorRate) || (crcSeed !== 0 && crcSeed !== station.crcSeed)) {
+        // A receiver takes its own seed and the zero seed; KISSBind and pings depend on that.
+        station.receiveCorrupt();
+      } else {
+        if (station.listening === "autoAck" && !ack?.heard) ack = this.acknowledge(station, sender);
+        station.receive(reception);
+      }
+    }
+    return ack;
+  }
+
+  private acknowledge(from: Station, to: Station): Ack {
+    const levelDbm = this.levelDbm(from, to);
+    const errorRate = this.errorRate(to, levelDbm, 0, to.rate);
+    return { from, heard: errorRate !== undefined && this.survives(0, errorRate), rssi: rssiOf(levelDbm) };
+  }
+
+  private levelDbm(from: Station, to: Station): number {
+    const { values } = to;
+    const withTester = from.name === "tester" || to.name === "tester";
+    const acrossM = values[withTester ? "fixture.testerDistanceM" : "fixture.distanceM"];
+    const alongM = (from.fixtureIndex - to.fixtureIndex) * values["fixture.spacingM"];
+    const attenuated = !withTester && (from.name === "bridge") !== (to.name === "bridge");
+    const pathDb = freeSpaceLossDb(Math.hypot(acrossM, alongM)) + values["fixture.excessLossDb"];
+    const deafnessDb = lossOnChannelDb(to.defects.receiveLoss, to.channel);
+    return from.powerDbm - pathDb - (attenuated ? this.attenuationDb : 0) - deafnessDb;
+  }
+
+  /** The bit error rate of one packet, or undefined if the receiver misses it altogether. */
+  private errorRate(to: Station, levelDbm: number, length: number, rate: DataRate): number | undefined {
+    const quietDbm = to.values[rate === "gfsk" ? "radio.gfskSensitivityDbm" : "radio.dsssSensitivityDbm"];
+    const noiseDbm = this.noiseDbm(to, airTimeUs(length, rate) / 1000);
+    const marginDb = levelDbm - degradedSensitivityDbm(quietDbm, noiseDbm, rate);
+    if (this.lossless) return marginDb >= 0 ? 0 : undefined;
+    // Test mode is spared: one lost packet would fail a good unit on its bit errors.
+    if (to.listening !== "raw" && this.random() < to.values["link.backgroundLoss"]) return undefined;
+    if (marginDb > CLEAN_MARGIN_DB) return 0;
+    const fadedDb = marginDb + this.fadeDb();
+    return fadedDb < DETECTION_MARGIN_DB ? undefined : bitErrorRate(fadedDb);
+  }
+
+  private survives(length: number, errorRate: number): boolean {
+    return errorRate === 0 || this.random() < (1 - errorRate) ** (8 * (length + FRAMING_BYTES));
+  }
+
+  private damage(sent: Uint8Array, errorRate: number): Pick<Reception, "bytes" | "bitErrors"> {
+    if (errorRate === 0) return { bytes: sent, bitErrors: 0 };
+    let bitErrors = 0;
+    const bytes = sent.map((byte) => {
+      let flips = 0;
+      for (let bit = 0; bit < 8; bit++) {
+        if (this.random() >= errorRate) continue;
+        flips |= 1 << bit;
+        bitErrors++;
+      }
+      return byte ^ flips;
+    });
+    return { bytes, bitErrors };
+  }
+}
