@@ -80,6 +80,10 @@ export class Conversation {
     }
   }
 
+  hasUnread(pattern: RegExp): boolean {
+    return pattern.test(this.unread().toString("latin1"));
+  }
+
   /** Forgets what has arrived, half a frame included. */
   discard(): void {
     this.start = this.end;
@@ -117,6 +121,16 @@ export class Conversation {
 
   close(): Promise<void> {
     return this.stream.close();
+  }
+
+  /** Runs a handshake, so that one that fails leaves nothing open. */
+  async closeOnFailure<T>(work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } catch (error) {
+      await Promise.allSettled([this.close()]);
+      throw error;
+    }
   }
 
   private unread(): Buffer {
