@@ -1,4 +1,4 @@
-import { realpath } from "node:fs/promises";
+import { existsSync, realpathSync } from "node:fs";
 import { basename } from "node:path";
 import type { SerialPort } from "serialport";
 import { InstrumentError } from "../errors.js";
@@ -40,9 +40,9 @@ export function socketInSysfsPath(path: string): string | undefined {
 }
 
 // serialport gives no location on Linux.
-async function linuxLocation(path: string): Promise<string | undefined> {
-  if (process.platform !== "linux") return undefined;
-  return realpath(`/sys/class/tty/${basename(path)}/device`).then(socketInSysfsPath, () => undefined);
+function linuxLocation(path: string): string | undefined {
+  const device = `/sys/class/tty/${basename(path)}/device`;
+  return existsSync(device) ? socketInSysfsPath(realpathSync(device)) : undefined;
 }
 
 const fromHex = (digits: string | undefined): number | undefined =>
@@ -51,16 +51,14 @@ const fromHex = (digits: string | undefined): number | undefined =>
 /** Opens nothing. On Linux it needs `udevadm`, and rejects without it. */
 export async function listSerialPorts(binding?: SerialBinding): Promise<SerialPortInfo[]> {
   const listed = await (binding ?? (await systemBinding())).list();
-  const ports = await Promise.all(
-    listed.map(async ({ path, vendorId, productId, serialNumber, manufacturer, locationId }) => ({
-      path,
-      vendorId: fromHex(vendorId),
-      productId: fromHex(productId),
-      serialNumber,
-      manufacturer,
-      location: locationId ?? (vendorId ? await linuxLocation(path) : undefined),
-    })),
-  );
+  const ports = listed.map(({ path, vendorId, productId, serialNumber, manufacturer, locationId }) => ({
+    path,
+    vendorId: fromHex(vendorId),
+    productId: fromHex(productId),
+    serialNumber,
+    manufacturer,
+    location: locationId ?? linuxLocation(path),
+  }));
   return ports.sort((a, b) => a.path.localeCompare(b.path, "en", { numeric: true }));
 }
 

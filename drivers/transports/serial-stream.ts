@@ -44,7 +44,7 @@ function openFailure({ instrument, path }: SerialStreamOptions, cause: unknown):
   if (cause instanceof InstrumentError) return cause;
   const reason = messageOf(cause).replace(/^Error:? /, "");
   const [, code = "instrument.refused", advice = "Check that it is a serial port, and the baud rate."] =
-    OPEN_FAILURES.find(([wording]) => wording.test(reason.replaceAll(path, ""))) ?? [];
+    OPEN_FAILURES.find(([wording]) => wording.test(reason.replace(path, ""))) ?? [];
   const problem = `expected to open ${path}, but the system said "${reason}"`;
   return new InstrumentError({ code, instrument, problem, advice, cause });
 }
