@@ -17,6 +17,10 @@ function entry<Settings>(
 
 /** By the `driver:` value in a bench file. */
 export const CATALOG: Readonly<Record<string, CatalogEntry>> = {
+  usbmon: entry(
+    () => import("./usbmon/driver.js"),
+    () => import("./usbmon/emulator.js"),
+  ),
   "hid-capture": entry(
     () => import("./hid-capture/driver.js"),
     () => import("./hid-capture/emulator.js"),

@@ -2,10 +2,14 @@ import { InstrumentError } from "../errors.js";
 import type { Links } from "../transports/links.js";
 import { memoryHidHost } from "../transports/memory-hid.js";
 import { type MemoryStreamOptions, openMemoryStream } from "../transports/memory-stream.js";
+import { memoryUsbMonitor } from "../transports/memory-usbmon.js";
 import type { EmulatedInstrument } from "./emulator.js";
 
 /** Links that lead to one emulated instrument, and to nothing else. */
-export function emulatedLinks({ stream, hid }: EmulatedInstrument, options: MemoryStreamOptions): Links {
+export function emulatedLinks(
+  { stream, hid, usbmon }: EmulatedInstrument,
+  options: MemoryStreamOptions,
+): Links {
   return {
     async openStream() {
       if (stream) return openMemoryStream(stream, options);
@@ -17,5 +21,6 @@ export function emulatedLinks({ stream, hid }: EmulatedInstrument, options: Memo
       });
     },
     hid: memoryHidHost(hid ? [hid] : [], options),
+    openUsbMonitor: usbmon && (async () => memoryUsbMonitor(usbmon, options.clock)),
   };
 }

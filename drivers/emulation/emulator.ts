@@ -1,5 +1,5 @@
 import type { Scheduler } from "../time/clock.js";
-import type { HidDeviceInfo } from "../transports/links.js";
+import type { HidDeviceInfo, UsbmonBatch } from "../transports/links.js";
 import type { Random } from "./random.js";
 import type { Surroundings } from "./surroundings.js";
 
@@ -46,6 +46,8 @@ export interface HidDevice {
 export interface EmulatedInstrument {
   readonly stream?: StreamDevice;
   readonly hid?: HidDevice;
+  /** The host's USB monitor. Its events go to `send`, which is undefined while it is not open. */
+  readonly usbmon?: (send: ((batch: UsbmonBatch) => void) | undefined) => void;
   /** For an instrument that is a person: does what the instruction says. */
   readonly follow?: (instruction: string) => void;
 }

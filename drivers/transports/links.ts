@@ -75,6 +75,22 @@ export interface HidHost {
   readonly withholdsInput?: boolean;
 }
 
+/** The events that had gathered in the kernel's buffer, each a 48-byte usbmon header and its data. */
+export interface UsbmonBatch {
+  readonly events: readonly Uint8Array[];
+  /** The wall-clock time at which the bench's clock read 0. It changes only when the wall clock is set. */
+  readonly wallAtZeroMs: number;
+}
+
+/** Linux's USB monitor. It sees every device on the bus, the operator's keyboard too: never store its events. */
+export interface UsbMonitor {
+  /** Errors with an InstrumentError. */
+  readonly batches$: Observable<UsbmonBatch>;
+  /** Delivers what has gathered, now. */
+  flush(): void;
+  close(): void;
+}
+
 /** A driver's only way out: real ports on a physical bench, emulators on a virtual one. */
 export interface Links {
   /**
@@ -83,4 +99,6 @@ export interface Links {
    */
   openStream(probe?: (stream: ByteStream) => Promise<boolean>): Promise<ByteStream>;
   readonly hid: HidHost;
+  /** Bus 0 means every bus. */
+  openUsbMonitor?(bus: number): Promise<UsbMonitor>;
 }

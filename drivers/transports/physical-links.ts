@@ -17,6 +17,7 @@ import {
 } from "./serial-ports.js";
 import { openSerialStream } from "./serial-stream.js";
 import { openTcpStream } from "./tcp-stream.js";
+import { openUsbmonDevice } from "./usbmon-device.js";
 
 export { listSerialPorts, type SerialPortInfo } from "./serial-ports.js";
 
@@ -140,5 +141,6 @@ export function physicalLinks(options: PhysicalLinkOptions): Links {
       );
     },
     hid: nodeHidHost(instrument),
+    openUsbMonitor: async (bus) => openUsbmonDevice(instrument, `/dev/usbmon${bus}`, clock),
   };
 }
