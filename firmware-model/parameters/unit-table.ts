@@ -49,7 +49,7 @@ export const UNIT_TABLE = {
   "keyboard.batteryIdleMs": milliseconds(8000, guide(62), "Idle time after which a key sends the level"),
   "keyboard.testCharacterMs": milliseconds(125, guide(107), "Time per character in the typing test"),
   "keyboard.idleCurrentA": amperes(40e-6, guide(107), "Asleep, with no key down"),
-  "keyboard.scanningCurrentA": amperes(0.715e-3, FITTED, "Mean above idle while scanning, without radio"),
+  "keyboard.scanningCurrentA": amperes(0.755e-3, FITTED, "Mean above idle while scanning, without radio"),
   "keyboard.typingTestCurrentA": amperes(
     0.565e-3,
     FITTED,

@@ -13,7 +13,7 @@ function inTestMode(unit, options = {}) {
   rig.kit[unit].setContact("bind", false);
   const standardTest = (paStep) => {
     const startMs = rig.nowMs;
-    let result;
+    let result = { perChannel: [], totals: [], durationMs: Number.NaN };
     const plan = { channels: [0, 39, 77], pnCode: 2, paStep, payload: bytesOf("5A".repeat(8)), packets: 100 };
     tester.standardTest(plan, (perChannel) => {
       const totals = perChannel.map((errors) => errors.transmitErrors + errors.receiveErrors);
