@@ -24,9 +24,15 @@ function warnOfStartUp({ name, settings, warn }: DriverContext<Settings>): void 
   }
 }
 
-function attachRelay({ board, io }: Arduino, boardName: BoardName, { pin, activeLow }: Coil): Relay {
+/** Firmware before 2.5 has none, and writes a low level as it makes a pin an output. */
+function hasPullUp({ io }: Arduino, pin: number): boolean {
+  return io.pins[pin]?.supportedModes.includes(PIN_MODE.pullUp) ?? false;
+}
+
+function attachRelay(arduino: Arduino, boardName: BoardName, { pin, activeLow }: Coil): Relay {
+  const { board, io } = arduino;
   // The pull-up sets the output latch, so the pin is high from its first instant as an output.
-  if (activeLow) io.pinMode(pin, PIN_MODE.pullUp);
+  if (activeLow && hasPullUp(arduino, pin)) io.pinMode(pin, PIN_MODE.pullUp);
   // johnny-five makes an output of a pin named "A2", and takes that pin's number, 16, for pin 2.
   const analog = isAnalogPin(boardName, pin);
   if (!analog) board.pinMode(pin, PIN_MODE.output);
@@ -36,9 +42,14 @@ function attachRelay({ board, io }: Arduino, boardName: BoardName, { pin, active
   return relay;
 }
 
-function setUp({ name, settings, clock }: DriverContext<Settings>, arduino: Arduino): Fixture {
+function setUp({ name, settings, clock, warn }: DriverContext<Settings>, arduino: Arduino): Fixture {
   const { io, send } = arduino;
   const coils = coilsOf(settings);
+  if (coils.some(({ pin, activeLow }) => activeLow && !hasPullUp(arduino, pin))) {
+    warn(
+      `${name}: this firmware takes active-low pins low for 0.5 ms on connecting. Upload the current StandardFirmata.`,
+    );
+  }
   // A port is sent whole, so every level is cached before the first is written.
   const makeSafe = (): void => {
     const ports = new Set(coils.map(({ pin, activeLow }) => io.updateDigitalPort(pin, Number(activeLow))));

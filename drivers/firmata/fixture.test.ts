@@ -117,16 +117,16 @@ describe("connecting to an Arduino", () => {
     const { open, link, writes } = bench({ alter: replyingWith(hex) });
     await expect(open()).rejects.toMatchObject({
       code,
-      problem: `expected StandardFirmata 2.5 or later at 57600 baud, got ${got} (emulated port)`,
+      problem: `expected StandardFirmata 2.3 or later at 57600 baud, got ${got} (emulated port)`,
     });
     expect(link.open).toBe(false);
     expect(QUERIES).toEqual(expect.arrayContaining(writes));
   });
 
-  it("refuses a StandardFirmata too old for the pull-up mode", async () => {
-    const older = map((bytes) => (bytes[1] === 0x79 ? bytes.with(3, 3) : bytes));
+  it("refuses a StandardFirmata older than 2.3", async () => {
+    const older = map((bytes) => (bytes[1] === 0x79 ? bytes.with(3, 2) : bytes));
     const { open } = bench({ tamper: ({ received$ }) => ({ received$: received$.pipe(older) }) });
-    await expect(open()).rejects.toThrow("got StandardFirmata.ino 2.3");
+    await expect(open()).rejects.toThrow("got StandardFirmata.ino 2.2");
   });
 
   it("refuses a Mega where an Uno was declared", async () => {

@@ -10,7 +10,7 @@ const ASK_EVERY_MS = 2500;
 const TIMEOUT_MS = 9000;
 const KEPT_BYTES = 100;
 
-const WANTED = `StandardFirmata 2.5 or later at ${BAUD_RATE} baud`;
+const WANTED = `StandardFirmata 2.3 or later at ${BAUD_RATE} baud`;
 const ADVICE = "Check the port, and upload File > Examples > Firmata > StandardFirmata from the Arduino IDE.";
 
 export function firmwareOf({ firmware: { name, version } }: FirmataIo): string {
@@ -18,8 +18,8 @@ export function firmwareOf({ firmware: { name, version } }: FirmataIo): string {
 }
 
 function isStandardFirmata({ firmware: { name, version } }: FirmataIo): boolean {
-  // The pull-up mode came with 2.5.
-  return name.startsWith("StandardFirmata") && version.major * 128 + version.minor >= 2 * 128 + 5;
+  // The oldest that the drivers have been tried against.
+  return name.startsWith("StandardFirmata") && version.major * 128 + version.minor >= 2 * 128 + 3;
 }
 
 /** A board that resets on open announces itself. One that does not has to be asked. */

@@ -7,6 +7,7 @@ import type * as five from "johnny-five";
 export const PIN_MODE = { output: 0x01, pwm: 0x03, servo: 0x04, pullUp: 0x0b } as const;
 
 export interface FirmataPin {
+  readonly supportedModes: readonly number[];
   /** What was last written. */
   readonly value: number;
   /** With `state`, what the board last reported. */
