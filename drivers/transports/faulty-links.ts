@@ -62,6 +62,7 @@ export class LinkFaults {
         return this.wrapStream(await links.openStream(probe));
       },
       hid: {
+        ...links.hid,
         list: async () => (this.unplugged ? [] : links.hid.list()),
         open: async (path) => {
           if (this.unplugged) throw new Error(`cannot open device with path ${path}`);
@@ -107,12 +108,11 @@ export class LinkFaults {
       return result;
     };
     return {
+      ...handle,
       input$: output$,
       write: (report) => transfer(() => handle.write(report), report),
       sendFeatureReport: (report) => transfer(() => handle.sendFeatureReport(report), report),
       getFeatureReport: (reportId, length) => transfer(() => handle.getFeatureReport(reportId, length)),
-      // The system keeps the descriptor, so reading it does not involve the device.
-      reportDescriptor: () => handle.reportDescriptor(),
       close: () => {
         release();
         return handle.close();

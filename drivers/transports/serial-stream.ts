@@ -92,7 +92,7 @@ class SerialStream implements ByteStream {
   ) {
     this.label = options.path;
     // Reading starts on a later turn, when the caller has subscribed.
-    setImmediate(() => void this.readUntilEnded());
+    options.clock.schedule(0, () => void this.readUntilEnded());
   }
 
   async write(bytes: Uint8Array): Promise<void> {
