@@ -74,19 +74,20 @@ export function createComponent<Kind extends keyof Components>(
   board: five.Board,
   options: object,
 ): Components[Kind] {
-  const Component = load(`johnny-five/lib/${kind}`) as new (options: object) => Components[Kind];
+  // Each module keeps its instances in a private table for ever, and through them their boards.
+  // A copy of the module that nothing else refers to is collected with its one instance.
+  const loadCopy = createRequire(import.meta.url);
+  const path = loadCopy.resolve(`johnny-five/lib/${kind}`);
+  const Component = loadCopy(path) as new (options: object) => Components[Kind];
+  delete loadCopy.cache[path];
   // Without `board`, a component attaches itself to the first board of the process.
   return new Component({ ...options, board });
 }
 
-/** johnny-five has no close, and keeps every board and component in module-level tables. */
+/** johnny-five has no close, and keeps every board in module-level tables. */
 export function forgetBoard(board: five.Board): void {
   const { cache, Pins } = boardClass();
   const index = cache.indexOf(board);
   if (index >= 0) cache.splice(index, 1);
   Pins.normalize.clear();
-  // The components' tables are private, so the most that can be done is to leave empty objects in them.
-  for (const component of (board as unknown as { register: object[] }).register) {
-    for (const key of Object.keys(component)) Reflect.deleteProperty(component, key);
-  }
 }
