@@ -29,6 +29,7 @@ export class Ppk2Port {
   private running: { decoder: SampleDecoder; timekeeper: Timekeeper } | undefined;
   private detached = false;
   private mayBeTrailing = true;
+  private samplesOverdue = false;
   private heldUntilMs = Number.NEGATIVE_INFINITY;
   private silentChecks = 0;
   private cancelTimer: Cancel = () => {};
@@ -59,7 +60,12 @@ export class Ppk2Port {
     if (isFirst) {
       this.silentChecks = 0;
       this.watchForSilence();
-      this.conversation.exchange(() => this.start()).catch((error) => blocks$.error(error));
+      this.conversation
+        .exchange(() => this.start())
+        .catch((error) => {
+          // A fresh subject for later readers, or every one of them would get this error too.
+          if (blocks$ === this.blocks$) this.endReaders(error);
+        });
     }
     return () => {
       subscription.unsubscribe();
@@ -116,6 +122,7 @@ export class Ppk2Port {
   }
 
   private async start(): Promise<void> {
+    if (this.running?.timekeeper.hasMarkedLoss) await this.stop();
     if (this.running) return;
     await this.drain();
     if (!this.blocks$.observed) return;
@@ -141,6 +148,13 @@ export class Ppk2Port {
       await this.conversation.resync(QUIET_MS, REPLY_MS);
       this.mayBeTrailing = false;
     }
+    if (this.samplesOverdue) {
+      // Silence does not show that overdue samples are past, but an answer that follows them does.
+      await this.conversation.send(COMMANDS.metadata);
+      await this.conversation.read(metadataFramer, REPLY_MS, "calibration data after a stream that stalled");
+      await this.conversation.resync(QUIET_MS, REPLY_MS);
+      this.samplesOverdue = false;
+    }
     this.conversation.discard();
   }
 
@@ -159,6 +173,7 @@ export class Ppk2Port {
     this.cancelTimer();
     this.cancelTimer = this.clock.schedule(WATCHDOG_MS, () => {
       if (++this.silentChecks < 3) return this.watchForSilence();
+      this.samplesOverdue = true;
       const problem = `expected a stream of samples, got none for ${2 * WATCHDOG_MS} ms`;
       this.endReaders(this.conversation.error("instrument.timeout", problem));
       this.stopUnattended();

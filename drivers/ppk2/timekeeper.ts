@@ -28,6 +28,8 @@ const lengthOf = (pieces: readonly Float32Array[]): number =>
  * So samples are passed on only once the count has caught up, or the loss has been marked.
  */
 export class Timekeeper {
+  /** A long, steady delay looks just like a loss, so after one the times may be late. */
+  hasMarkedLoss = false;
   private waiting: Arrival[] = [];
   private received = 0;
   private released = 0;
@@ -72,6 +74,7 @@ export class Timekeeper {
     const firstAfterLoss = this.waiting[index];
     if (!firstAfterLoss || this.attentiveMs - firstAfterLoss.attentiveMs < PATIENCE_MS) return false;
 
+    this.hasMarkedLoss = true;
     // The gap may lie anywhere up to that arrival, so none of those samples has a known time.
     const untimed = lengthOf(this.waiting.splice(0, index + 1).flatMap(({ pieces }) => pieces));
     const lost = Math.round((leastLagMs - this.leastLagMs) / SAMPLE_INTERVAL_MS);
