@@ -45,6 +45,10 @@ export class LcusBoard {
     const checkpoint = this.interruptions.watch();
     return this.conversation.exchange(async () => {
       const { clock } = this.context;
+      if (!this.channels.includes(channel)) {
+        const problem = `expected a channel from 1 to ${this.channels.length}, got ${channel}`;
+        throw this.conversation.error("instrument.refused", problem, "Correct `channels` or the wiring.");
+      }
       await this.awaitGap();
       checkpoint();
       if (closed) this.commandedOn.add(channel);

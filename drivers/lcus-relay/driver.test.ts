@@ -125,6 +125,10 @@ describe("the LCUS driver", () => {
     expect((await calls).map(({ status }) => status)).toEqual(["rejected", "rejected"]);
   });
 
+  it("refuses a channel that it could not read back", async () => {
+    await expect(relay(await bench({ channels: 2 }).open(), 3).on()).rejects.toThrow(/from 1 to 2, got 3/);
+  });
+
   it("refuses a board with fewer relays than the settings say", async () => {
     await expect(bench({ channels: 8 }, { channels: 2 }).open()).rejects.toThrow(
       /state of 8 relay.*`channels`/,

@@ -57,6 +57,7 @@ export class LinkFaults {
 
   wrap(links: Links): Links {
     return {
+      ...links,
       openStream: async (probe) => {
         if (this.unplugged) throw this.streamError("instrument.not-found", "expected a port, found none");
         return this.wrapStream(await links.openStream(probe));
