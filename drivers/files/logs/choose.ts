@@ -1,0 +1,64 @@
+import { InputError } from "../../errors.js";
+import { didYouMean } from "../../nearest.js";
+import { wordsOf } from "../heading.js";
+import { invalidFile, printable, quoted } from "../problems.js";
+import { convert } from "../units.js";
+import type { LogColumn } from "./columns.js";
+import type { Layout } from "./layout.js";
+
+/** A column with the unit that its numbers are read in. */
+export interface Field {
+  readonly column: LogColumn;
+  readonly unit: string;
+  /** False where the unit is known only from other cells, which says nothing of a cell without one. */
+  readonly allowsBare: boolean;
+}
+
+export function numberColumns({ columns }: Layout): LogColumn[] {
+  return columns.filter(({ kind }) => kind === "number");
+}
+
+export function listColumns(columns: readonly LogColumn[]): string {
+  const most = 12;
+  const labels = columns.slice(0, most).map(({ label }) => label);
+  return labels.join(", ") + (columns.length > most ? " and more" : "");
+}
+
+/** The column that --column means: by its heading, by its name without the unit, or by its number from 1. */
+export function namedColumn(layout: Layout, wanted: string): LogColumn {
+  const columns = numberColumns(layout);
+  const found =
+    columns.find(({ heading }) => heading.toLowerCase() === wanted.toLowerCase()) ??
+    columns.find(({ name }) => name !== "" && name === wordsOf(wanted)) ??
+    columns.find(({ index }) => String(index + 1) === wanted);
+  if (found) return found;
+  const names = columns.map(({ heading, index }) => heading || String(index + 1));
+  const problem = `${layout.path} has no column of numbers named ${quoted(wanted)}.`;
+  throw new InputError("input.usage", printable(`${problem} ${didYouMean(wanted, names)}`));
+}
+
+/** Settles a column's unit from the file, then the flag, then what the format implies. It never guesses. */
+export function fieldOf(
+  { path }: Layout,
+  column: LogColumn,
+  source: {
+    flag: string;
+    choices: string;
+    given: string | undefined;
+    stated?: string;
+    implied?: () => string | undefined;
+  },
+): Field {
+  const { flag, choices, given } = source;
+  const stated = column.headingUnit ?? (column.unit ? undefined : source.stated);
+  if (stated && given && convert(1, given, stated) !== 1) {
+    throw invalidFile(
+      path,
+      `the file says that column ${column.label} is in ${stated}, but ${flag} says ${given}.`,
+    );
+  }
+  const unit = stated ?? given ?? column.unit ?? source.implied?.();
+  if (!unit)
+    throw invalidFile(path, `column ${column.label} has no unit. Give it with ${flag} (${choices}).`);
+  return { column, unit, allowsBare: Boolean(stated ?? given) || !column.unit };
+}

@@ -1,0 +1,105 @@
+import type { Delimiter } from "../cells.js";
+import { parseHeading } from "../heading.js";
+import { type DecimalMark, decimalMarksIn, parseNumber } from "../number.js";
+import { quoted } from "../problems.js";
+import { splitQuantity } from "../quantity.js";
+import { parseUnit } from "../units.js";
+import type { CellKind } from "./cell-kinds.js";
+import { type Header, loneUnit } from "./header.js";
+
+export interface LogColumn {
+  readonly index: number;
+  /** As written. */
+  readonly heading: string;
+  /** For messages: the heading in quotes, or else the column's number. */
+  readonly label: string;
+  /** Lower-case words, without the unit. */
+  readonly name: string;
+  readonly kind: CellKind;
+  readonly headingUnit: string | undefined;
+  /** From the heading, or failing that from the first row. */
+  readonly unit: string | undefined;
+  /** The column beside it that gives each row's unit. */
+  readonly unitIndex: number | undefined;
+  readonly mark: DecimalMark | undefined;
+  /** Its first cells, without the empty ones. */
+  readonly examples: readonly string[];
+}
+
+interface Head {
+  readonly header: Header;
+  readonly data: readonly { readonly cells: readonly string[]; readonly kinds: readonly CellKind[] }[];
+  readonly width: number;
+  readonly delimiter: Delimiter;
+  readonly decimal: DecimalMark | undefined;
+}
+
+function onlyMark(marks: Set<DecimalMark>): DecimalMark | undefined {
+  return marks.size === 1 ? [...marks][0] : undefined;
+}
+
+export function describeColumns({ header, data, width, delimiter, decimal }: Head): LogColumn[] {
+  const contents = Array.from({ length: Math.max(width, header.names.length) }, (_, index) => {
+    const filled = data.filter(({ kinds }) => (kinds[index] ?? "empty") !== "empty");
+    const kind = filled[0]?.kinds[index] ?? "empty";
+    const examples = filled.map(({ cells }) => cells[index] ?? "");
+    const numbers = kind === "number" ? examples.filter((cell) => /[.,]/.test(cell)) : [];
+    const marks = decimalMarksIn(numbers.map((cell) => splitQuantity(cell)?.number ?? ""));
+    return { kind, examples, marks };
+  });
+  const fileMark = onlyMark(new Set(contents.flatMap(({ marks }) => [...marks])));
+
+  return contents.map(({ kind, examples, marks }, index) => {
+    const heading = header.names[index] ?? "";
+    const { name, unit: written = "" } = parseHeading(heading);
+    const headingUnit = loneUnit(written) ?? loneUnit(header.units[index] ?? "") ?? unitAsName(heading);
+    const besideIsUnit = /^(units?\b.*)?$/i.test(header.names[index + 1] ?? "");
+    const unitBeside = besideIsUnit ? loneUnit(contents[index + 1]?.examples[0] ?? "") : undefined;
+    const unitInCell = examples.map((cell) => loneUnit(splitQuantity(cell)?.unit ?? "")).find(Boolean);
+    // Semicolons are used as separators because the comma is taken for decimals.
+    const impliedMark = delimiter === ";" && examples.some((cell) => cell.includes(",")) ? "," : undefined;
+    return {
+      index,
+      heading,
+      label: heading ? quoted(heading) : String(index + 1),
+      name,
+      kind,
+      headingUnit,
+      unit: headingUnit ?? unitBeside ?? unitInCell,
+      unitIndex: unitBeside && !headingUnit ? index + 1 : undefined,
+      mark: decimal ?? onlyMark(marks) ?? fileMark ?? impliedMark,
+      examples,
+    };
+  });
+}
+
+/** A heading such as "mA" or "Seconds". "Min" is a minimum, and a lone letter is more often a channel. */
+function unitAsName(heading: string): string | undefined {
+  return /^(min|[b-rt-z]|day|hour|minute)$/i.test(heading) ? undefined : loneUnit(heading);
+}
+
+/** The base unit, such as "A" or "Hz", of what the file says that a column holds. */
+export function baseOf(column: LogColumn): string | undefined {
+  return parseUnit(column.unit ?? "")?.base;
+}
+
+/** The first cells as numbers, each in its own unit. */
+export function firstValues({ examples, mark }: LogColumn): number[] {
+  return examples
+    .map((cell) => parseNumber(splitQuantity(cell)?.number ?? "", mark ?? "."))
+    .filter((value) => value !== undefined);
+}
+
+/** Whether the first cells only rise, or only fall, as times and frequencies do. */
+export function isOrdered(column: LogColumn): boolean {
+  const values = firstValues(column);
+  const steps = values.slice(1).map((value, index) => Math.sign(value - (values[index] ?? value)));
+  return steps.includes(1) !== steps.includes(-1);
+}
+
+/** Whether a column numbers the rows. */
+export function isCounter(column: LogColumn): boolean {
+  const values = firstValues(column);
+  const [first = Number.NaN] = values;
+  return (first === 0 || first === 1) && values.every((value, index) => value === first + index);
+}

@@ -1,0 +1,72 @@
+import { type Delimiter, splitRow } from "../cells.js";
+import { parseUnit } from "../units.js";
+import { isComment, kindOf } from "./cell-kinds.js";
+
+/** How far above the data its header may be, past remarks and rules. */
+const MOST_LINES_BETWEEN = 5;
+
+export interface Header {
+  readonly names: readonly string[];
+  /** The row of units that some instruments write under the names. */
+  readonly units: readonly string[];
+}
+
+/** The unit in a cell that holds nothing else: "mA", "(ms)", "in s", "Amp DC". */
+export function loneUnit(cell: string): string | undefined {
+  const unit = cell
+    .replace(/^[([]|[)\]]$/g, "")
+    .replace(/^in |[ _][ad]c$/i, "")
+    .trim();
+  return parseUnit(unit) ? unit : undefined;
+}
+
+function headingsIn(line: string, delimiter: Delimiter, width: number): string[] {
+  const text = isComment(line) ? line.replace(/^(\s*"?)(#+|!|%|\/\/) */, "$1") : line;
+  const { cells } = splitRow(text, delimiter);
+  if (delimiter !== " " || cells.length <= width) return cells;
+  // Where spaces part the columns, a heading may hold one too.
+  const widelySpaced = text.trim().split(/\s{2,}|\t/);
+  return widelySpaced.length === width ? widelySpaced : text.trim().split(/\s+(?![\s([])/);
+}
+
+/** Looks upward from the data for the rows that name its columns and their units. */
+export function findHeader(
+  preamble: readonly string[],
+  delimiter: Delimiter,
+  valueColumns: readonly number[],
+  width: number,
+): Header {
+  const above = joinQuotedLines(preamble)
+    .filter((line) => /[\p{L}\p{N}]/u.test(line))
+    .slice(-MOST_LINES_BETWEEN)
+    .reverse();
+  const rows = above.map((line) => headingsIn(line, delimiter, width));
+  const over = (cells: readonly string[]): string[] =>
+    valueColumns.map((index) => cells[index] ?? "").filter(Boolean);
+  const enough = Math.min(2, valueColumns.length);
+  const namesColumns = (cells: readonly string[]): boolean =>
+    over(cells).filter((cell) => kindOf(cell) === "text").length >= enough;
+
+  const nearest = rows.findIndex((cells, index) => namesColumns(cells) || !isComment(above[index] ?? ""));
+  const [row = [], rowAbove = []] = nearest < 0 ? [] : rows.slice(nearest);
+  const unitCount = over(row).filter(loneUnit).length;
+  if (unitCount > 0 && unitCount >= over(row).length / 2 && over(rowAbove).length >= enough) {
+    return { names: rowAbove, units: row };
+  }
+  // One name is enough where the rest are numbers, as over channels or frequencies, or left blank.
+  const partlyNamed = row.length >= width && over(row).length >= enough;
+  const namedAfterIndex = row[0] === "" && over(row).length === valueColumns.length - 1 && width > 1;
+  return { names: namesColumns(row) || partlyNamed || namedAfterIndex ? row : [], units: [] };
+}
+
+/** A spreadsheet writes a heading that was wrapped by hand as a quoted cell with a line break in it. */
+function joinQuotedLines(lines: readonly string[]): string[] {
+  const hasOddQuotes = (line: string): boolean => line.split('"').length % 2 === 0;
+  const joined: string[] = [];
+  for (const line of lines) {
+    const previous = joined.at(-1) ?? "";
+    if (hasOddQuotes(previous) && line.includes('"')) joined[joined.length - 1] = `${previous} ${line}`;
+    else joined.push(line);
+  }
+  return joined;
+}

@@ -1,0 +1,131 @@
+import { DELIMITERS, type Delimiter, splitRow } from "../cells.js";
+import type { DecimalMark } from "../number.js";
+import { invalidFile } from "../problems.js";
+import { type CellKind, isComment, kindOf, startsLikeNumber } from "./cell-kinds.js";
+import { describeColumns, type LogColumn } from "./columns.js";
+import { findHeader } from "./header.js";
+import { linesOf } from "./lines.js";
+
+const HEAD_LINES = 1000;
+const HEAD_CHARACTERS = 200_000;
+/** A header and two rows, however long they are. */
+const FEWEST_LONG_LINES = 3;
+
+/** How a table of readings is laid out, as told from the start of its file. */
+export interface Layout {
+  readonly path: string;
+  readonly delimiter: Delimiter;
+  readonly firstDataLine: number;
+  /** The lines above the data, the header included. */
+  readonly preamble: readonly string[];
+  /** Empty if the columns have no names. */
+  readonly header: readonly string[];
+  readonly columns: readonly LogColumn[];
+  /** The cells in a usual row. */
+  readonly width: number;
+}
+
+interface HeadRow {
+  readonly cells: readonly string[];
+  readonly kinds: readonly CellKind[];
+}
+
+const isValue = (kind: CellKind | undefined): boolean => kind === "number" || kind === "moment";
+
+/** Finds the table in an instrument's export: under any preamble, with any separator, named or not. */
+export function readLayout(path: string, what: string, decimal?: DecimalMark): Layout {
+  const lines = readHead(path, what);
+  if (lines.every((line) => line.trim() === "")) throw invalidFile(path, `the ${what} is empty.`);
+
+  let best: { layout: Layout; score: number } | undefined;
+  for (const delimiter of DELIMITERS) {
+    // Tabs are always tried: that is how a table of one column is found.
+    if (delimiter !== "\t" && !lines.some((line) => line.includes(delimiter))) continue;
+    const candidate = layoutWith(path, lines, delimiter, decimal);
+    if (candidate && candidate.score > (best?.score ?? 0)) best = candidate;
+  }
+  if (!best) throw invalidFile(path, `no rows of numbers were found in its first ${lines.length} lines.`);
+  return best.layout;
+}
+
+function readHead(path: string, what: string): string[] {
+  const lines: string[] = [];
+  let characters = 0;
+  for (const { text } of linesOf(path, what)) {
+    lines.push(text);
+    characters += Math.min(text.length, HEAD_CHARACTERS / FEWEST_LONG_LINES);
+    if (lines.length >= HEAD_LINES || characters >= HEAD_CHARACTERS) break;
+  }
+  return lines;
+}
+
+/** How much a row looks like readings. */
+function weightOf({ cells, kinds }: HeadRow): number {
+  const numbers = kinds.filter((kind) => kind === "number").length;
+  if (numbers === 0) return 0;
+  const values = numbers + (kinds.includes("moment") ? 1 : 0);
+  // "Count,28450" is more likely a setting than a reading.
+  if (values === 1 && kinds.find((kind) => kind !== "empty") === "text") return 0.01;
+  // Numbers that are run together show that the separator is the wrong one.
+  const mangled = cells.filter((cell, index) => kinds[index] === "text" && startsLikeNumber(cell)).length;
+  return Math.max(0.01, values - mangled / 2);
+}
+
+/** The shape of row that carries the most numbers, and how many it carries. */
+function usualRow(rows: readonly HeadRow[]): { row: HeadRow; weight: number } | undefined {
+  const shapes = new Map<string, { row: HeadRow; weight: number }>();
+  for (const row of rows) {
+    const key = row.kinds.join();
+    const shape = shapes.get(key) ?? { row, weight: 0 };
+    shape.weight += weightOf(row);
+    shapes.set(key, shape);
+  }
+  // Of two that weigh the same, the earlier is a header of numbers.
+  const heaviest = [...shapes.values()].sort((a, b) => a.weight - b.weight).at(-1);
+  return heaviest?.weight ? heaviest : undefined;
+}
+
+function layoutWith(
+  path: string,
+  lines: readonly string[],
+  delimiter: Delimiter,
+  decimal: DecimalMark | undefined,
+): { layout: Layout; score: number } | undefined {
+  const rows = lines.map((line): HeadRow => {
+    const cells = isComment(line) ? [] : splitRow(line, delimiter).cells;
+    return { cells, kinds: cells.map(kindOf) };
+  });
+  const usual = usualRow(rows);
+  if (!usual) return undefined;
+
+  const valueColumns = usual.row.kinds.flatMap((kind, index) => (isValue(kind) ? [index] : []));
+  const isData = ({ kinds }: HeadRow): boolean =>
+    valueColumns.some((index) => isValue(kinds[index])) &&
+    valueColumns.every((index) => kinds[index] === usual.row.kinds[index] || kinds[index] === "empty");
+  // A title that is only a date or a number is padded with empty cells by a spreadsheet.
+  const isTitle = (row: HeadRow, index: number): boolean =>
+    row.kinds.filter(isValue).length < Math.min(2, valueColumns.length) &&
+    rows.slice(index + 1, index + 6).some((below) => below.kinds.includes("text") && !isData(below));
+  const first = rows.findIndex((row, index) => isData(row) && !isTitle(row, index));
+  if (first < 0) return undefined;
+
+  const preamble = lines.slice(0, first);
+  const data = rows.slice(first).filter(isData);
+  const width = usual.row.cells.length;
+  const header = findHeader(preamble, delimiter, valueColumns, width);
+  const columns = describeColumns({ header, data, width, delimiter, decimal });
+  // Older Tektronix scopes write their settings beside the first readings.
+  const settingsBeside = header.names.length === 0 && (valueColumns[0] ?? 0) > 1;
+  const layout = {
+    path,
+    delimiter,
+    firstDataLine: first + 1,
+    preamble: settingsBeside ? lines.slice(0, first + 20) : preamble,
+    header: header.names,
+    columns,
+    width,
+  };
+  // Only its heading tells one column of "0,5" from two columns of whole numbers.
+  const headed = header.names.length >= valueColumns.length && columns.some(({ headingUnit }) => headingUnit);
+  return { layout, score: usual.weight * (headed ? 2.5 : 1) };
+}
