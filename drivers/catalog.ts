@@ -58,4 +58,20 @@ export const CATALOG: Readonly<Record<string, CatalogEntry>> = {
     () => import("./manual/driver.js"),
     () => import("./manual/emulator.js"),
   ),
+  "scpi-dmm": entry(
+    () => import("./scpi-dmm/driver.js"),
+    () => import("./scpi-dmm/emulator.js"),
+  ),
+  "scpi-supply": entry(
+    () => import("./scpi-supply/driver.js"),
+    () => import("./scpi-supply/emulator.js"),
+  ),
+  "scpi-generator": entry(
+    () => import("./scpi-generator/driver.js"),
+    () => import("./scpi-generator/emulator.js"),
+  ),
+  "minicircuits-attenuator": entry(
+    () => import("./minicircuits-attenuator/driver.js"),
+    () => import("./minicircuits-attenuator/emulator.js"),
+  ),
 };

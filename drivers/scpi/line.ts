@@ -37,7 +37,6 @@ export class ScpiLine {
   private identityText = "";
   /** While set, an earlier query may still be answered, at about this time at the latest. */
   private answerOwedUntilMs: number | undefined;
-  private markersSent = 0;
   private afterBlock = false;
   private lastSentMs = Number.NEGATIVE_INFINITY;
   private closed = false;
@@ -142,12 +141,10 @@ export class ScpiLine {
       return end < 0 ? undefined : { frame: true, length: end + 1 };
     };
     const busyMs = Math.max(0, (this.answerOwedUntilMs ?? 0) - this.context.clock.nowMs());
-    this.markersSent++;
     await this.send("*IDN?");
     await this.conversation.read(framer, busyMs + REPLY_MS, `${quoteBytes(this.identityText)} from *IDN?`);
-    // That may have answered an earlier attempt, with the answers to later ones close behind.
-    if (this.markersSent > 1) await this.conversation.resync(QUIET_MS, REPLY_MS);
-    this.markersSent = 0;
+    // That may have answered an earlier `*IDN?`, with the answer to this one close behind.
+    await this.conversation.resync(QUIET_MS, REPLY_MS);
   }
 }
 

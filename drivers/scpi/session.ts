@@ -4,7 +4,7 @@ import { codeOf, type InstrumentError, type InstrumentErrorCode } from "../error
 import { Turns } from "../time/turns.js";
 import { type Framer, lineFramer, quoteBytes } from "../transports/conversation.js";
 import { REPLY_MS, type ScpiContext, ScpiLine, type ScpiOptions } from "./line.js";
-import { blockFramer, parseErrorCode, parseNumber, type ScpiIdentity } from "./protocol.js";
+import { blockFramer, parseErrorCode, parseIdentity, parseNumber, type ScpiIdentity } from "./protocol.js";
 
 const LONGEST_ERROR_QUEUE = 32;
 
@@ -153,8 +153,10 @@ export class ScpiSession {
   }
 
   async check(): Promise<void> {
-    // Not *IDN?: a late answer to that would be taken for the marker that ends a resync.
-    await this.verify("*OPC?", 1);
+    // Not *OPC?, which waits for a measurement in progress.
+    const reply = await this.query("*IDN?");
+    if (parseIdentity(reply)?.serial === this.identity.serial) return;
+    throw this.badReply("*IDN?", `serial number ${quoteBytes(this.identity.serial)}`, reply);
   }
 
   close(): Promise<void> {
@@ -167,6 +169,10 @@ export class ScpiSession {
     const found = quoteBytes(`${this.identity.maker} ${this.identity.model}`);
     const advice = "Check its address and settings in the bench file.";
     return this.error("instrument.unsupported", `expected ${wanted}, found ${found}`, advice);
+  }
+
+  cutShort(): InstrumentError {
+    return this.error("instrument.refused", "the work was cut short to reach safe state", "Try it again.");
   }
 
   badReply(query: string, expected: string, reply?: string): InstrumentError {
@@ -189,12 +195,7 @@ export class ScpiSession {
   }
 
   private requireEpoch(epoch: number): void {
-    if (epoch === this.epoch) return;
-    throw this.error(
-      "instrument.refused",
-      "the operation was cut short to reach safe state",
-      "Try it again.",
-    );
+    if (epoch !== this.epoch) throw this.cutShort();
   }
 
   /** `proceed` throws once the work has been overtaken by safe state. */

@@ -1,0 +1,100 @@
+import * as z from "zod";
+import type { Actuation } from "../capabilities/index.js";
+import { type DriverContext, defineDriver, type Instrument } from "../driver.js";
+import { InstrumentError, type InstrumentErrorCode } from "../errors.js";
+import { Turns } from "../time/turns.js";
+import { quoteBytes } from "../transports/conversation.js";
+import { openTcpPort, openUsbPort } from "./ports.js";
+import { type AttenuatorPort, maxDbOf, STEP_DB, USB_IDENTITY } from "./protocol.js";
+
+const settings = z.strictObject({
+  usb: z.boolean().default(false).describe("Reach it over USB instead of `host`"),
+  serialNumber: z.string().min(1).optional().describe("Picks one of several on USB; any other is refused"),
+  restDb: z.number().min(0).default(0).describe("The attenuation in safe state"),
+});
+
+export type AttenuatorSettings = z.output<typeof settings>;
+
+async function instrumentOn(
+  port: AttenuatorPort,
+  context: DriverContext<AttenuatorSettings>,
+): Promise<Instrument> {
+  const { name, clock } = context;
+  const { serialNumber, restDb } = context.settings;
+  const failure = (code: InstrumentErrorCode, problem: string, advice: string): Error =>
+    new InstrumentError({ code, instrument: name, problem, advice });
+
+  const model = await port.model();
+  const maxDb = maxDbOf(model);
+  if (maxDb === undefined) {
+    const problem = `expected a single-channel RUDAT or RCDAT, found ${quoteBytes(model)}`;
+    throw failure("instrument.unsupported", problem, "Check its address in the bench file.");
+  }
+  const serial = await port.serial();
+  if (serialNumber !== undefined && serial !== serialNumber) {
+    const problem = `expected serial number ${quoteBytes(serialNumber)}, found ${quoteBytes(serial)}`;
+    throw failure("instrument.not-found", problem, "Check its address in the bench file.");
+  }
+
+  const turns = new Turns();
+  let presentDb = Number.NaN;
+  let safeStates = 0;
+
+  async function readBack(): Promise<void> {
+    const readDb = await port.read();
+    if (readDb === presentDb) return;
+    const advice = "Check that this model has such a step, and that no other program is operating it.";
+    throw failure("instrument.refused", `expected ${presentDb} dB to be read back, got ${readDb}`, advice);
+  }
+
+  const apply = async (attenuationDb: number): Promise<Actuation> => {
+    if (!(attenuationDb >= 0 && attenuationDb <= maxDb)) {
+      const problem = `expected 0 to ${maxDb} dB, got ${attenuationDb}`;
+      throw failure("instrument.unsupported", problem, "For more loss, add a fixed attenuator.");
+    }
+    const sentMs = clock.nowMs();
+    presentDb = Math.round(attenuationDb / STEP_DB) * STEP_DB;
+    await port.write(presentDb);
+    const uncertaintyMs = (clock.nowMs() - sentMs) / 2;
+    await readBack();
+    return { atMs: sentMs + uncertaintyMs, uncertaintyMs };
+  };
+
+  function setDb(attenuationDb: number): Promise<Actuation> {
+    const safeStatesBefore = safeStates;
+    return turns.take(() => {
+      if (safeStates === safeStatesBefore) return apply(attenuationDb);
+      throw failure("instrument.refused", "the change was dropped to reach safe state", "Set it again.");
+    });
+  }
+
+  await apply(restDb);
+  return {
+    identity: { model: `Mini-Circuits ${model}`, serial },
+    capabilities: { attenuator: () => ({ maxDb, setDb }) },
+    async safeState() {
+      safeStates++;
+      port.interrupt();
+      await turns.take(() => apply(restDb));
+    },
+    check: () => turns.take(readBack),
+    close: () => port.close(),
+  };
+}
+
+export default defineDriver({
+  settings,
+  stream: { tcpPort: 23 },
+  usb: [USB_IDENTITY],
+  provides: () => ({ attenuator: 1 }),
+  async open(context) {
+    const { usb, serialNumber } = context.settings;
+    const port = await (usb ? openUsbPort(context, serialNumber) : openTcpPort(context));
+    try {
+      return await instrumentOn(port, context);
+    } catch (error) {
+      await port.close();
+      throw error;
+    }
+  },
+});

@@ -1,0 +1,90 @@
+// Commands from the Keysight X-Series Signal Generators SCPI Command Reference.
+
+import * as z from "zod";
+import type { Actuation, Interference, SignalGenerator } from "../capabilities/index.js";
+import { defineDriver } from "../driver.js";
+import { openScpi, type ScpiSession } from "../scpi/session.js";
+
+const settings = z.strictObject({
+  maxPowerDbm: z.number().default(10).describe("A higher level is refused, to protect what is connected"),
+});
+
+export type GeneratorSettings = z.output<typeof settings>;
+
+const ADVICE = "Check the generator's network cable and address, and that its sockets service is on.";
+const RF_OFF = "OUTP:STAT 0";
+/** The pulse generator counts in steps of 10 ns. */
+const PULSE_STEP_S = 10e-9;
+
+function objection({ frequencyHz, powerDbm, pulse }: Interference, maxPowerDbm: number): string | undefined {
+  if (!(Number.isFinite(frequencyHz) && frequencyHz > 0)) return `a frequency above 0 Hz, got ${frequencyHz}`;
+  if (!(Number.isFinite(powerDbm) && powerDbm <= maxPowerDbm)) {
+    return `a level up to maxPowerDbm (${maxPowerDbm} dBm), got ${powerDbm}`;
+  }
+  if (pulse && !(pulse.widthMs > 0 && pulse.widthMs < pulse.periodMs && Number.isFinite(pulse.periodMs))) {
+    return `a pulse shorter than its period, got ${pulse.widthMs} ms in ${pulse.periodMs} ms`;
+  }
+  return undefined;
+}
+
+async function setPulse(session: ScpiSession, pulse: Interference["pulse"]): Promise<void> {
+  // Without the pulse option a generator knows no PULM commands, so a plain carrier uses none.
+  await session.set(`OUTP:MOD ${pulse ? 1 : 0}`);
+  await session.verify("OUTP:MOD?", pulse ? 1 : 0);
+  if (!pulse) return;
+  const [periodS, widthS] = [pulse.periodMs / 1000, pulse.widthMs / 1000];
+  // The old width might not fit in the new period.
+  await session.set(
+    "PULM:INT:PWID 1E-6",
+    `PULM:INT:PER ${periodS}`,
+    `PULM:INT:PWID ${widthS}`,
+    "PULM:STAT 1",
+  );
+  await session.verify("PULM:INT:PER?", periodS, PULSE_STEP_S);
+  await session.verify("PULM:INT:PWID?", widthS, PULSE_STEP_S);
+  await session.verify("PULM:STAT?", 1);
+}
+
+function generator(session: ScpiSession, { maxPowerDbm }: GeneratorSettings): SignalGenerator {
+  async function setRf(on: boolean): Promise<Actuation> {
+    const actuation = await session.set(on ? "OUTP:STAT 1" : RF_OFF);
+    await session.verify("*OPC?", 1);
+    await session.verify("OUTP:STAT?", Number(on));
+    return actuation;
+  }
+
+  return {
+    off: () => setRf(false),
+    async on(interference) {
+      const expected = objection(interference, maxPowerDbm);
+      if (expected)
+        throw session.error("instrument.refused", `expected ${expected}`, "Ask for another signal.");
+      // A bad value is clipped, not ignored, so RF stays off until everything has been read back.
+      const { frequencyHz, powerDbm, pulse } = interference;
+      await session.set(RF_OFF, `SOUR:FREQ ${frequencyHz}`, `SOUR:POW ${powerDbm}`);
+      await session.verify("SOUR:FREQ?", frequencyHz, 1);
+      await session.verify("SOUR:POW?", powerDbm, 0.02);
+      await setPulse(session, pulse);
+      return setRf(true);
+    },
+  };
+}
+
+export default defineDriver({
+  settings,
+  stream: { tcpPort: 5025 },
+  provides: () => ({ generator: 1 }),
+  open: (context) =>
+    openScpi(context, { advice: ADVICE }, async (session) => {
+      if (!/^N51[78]\d[AB]$/i.test(session.identity.model)) {
+        throw session.wrongModel("a Keysight EXG or MXG, such as the N5171B");
+      }
+      const safeState = (): Promise<void> =>
+        session.safeState([RF_OFF], () => session.verify("OUTP:STAT?", 0));
+      // The reset clears sweeps, level offsets and other modulation.
+      await session.set(RF_OFF, "*RST");
+      await safeState();
+      const capability = generator(session, context.settings);
+      return { capabilities: { generator: () => capability }, safeState };
+    }),
+});
