@@ -53,6 +53,12 @@ export const LINK_TABLE = {
   "hid.lastChannelAttempts": count(7, PORT, "First connect requests, on the last channel", AT_LEAST_ONE),
   "hid.processorCurrentA": amperes(4.5e-3, FITTED, "Processor, while it works the radio", TIGHT),
   "hid.voltageExponent": ratio(1.5, FITTED, "Running current falls as this power of the supply"),
+  "hid.supplySmoothingMs": milliseconds(
+    0,
+    ASSUMED,
+    "Time constant of the capacitors that smooth current pulses",
+    { min: 0 },
+  ),
 
   "radio.crystalStartMs": milliseconds(0.7, ASSUMED, "Crystal start-up"),
   "radio.loadMs": milliseconds(0.57, FITTED, "Configuring the radio and loading a packet"),

@@ -1,0 +1,52 @@
+import type { Command } from "commander";
+import { collect, collectPairs, examples, wholeNumber } from "../flags.js";
+
+export interface RunFlags {
+  readonly bench?: string;
+  readonly fixture?: string;
+  readonly serial?: string;
+  readonly set?: Readonly<Record<string, string>>;
+  readonly limits?: string;
+  readonly strict?: boolean;
+  readonly out: string;
+  readonly json?: boolean;
+  readonly station?: string;
+  readonly operator?: string;
+  readonly seed?: number;
+  readonly fault?: readonly string[];
+  readonly alter?: Readonly<Record<string, string>>;
+}
+
+export function addRunCommand(program: Command): void {
+  program
+    .command("run")
+    .description("test a unit, print the verdict and store a record")
+    .argument("<scenario>", "a name from `hidbench list`, or a .ts, .mjs or .js file")
+    .option(
+      "--bench <file>",
+      'a bench file, or "virtual" (default: bench.yaml if there is one, else virtual)',
+    )
+    .option("--fixture <name>", "which fixture, on a bench that has several")
+    .option("--serial <text>", "the unit's serial number")
+    .option("--set <key=value>", "an option of the scenario", collectPairs)
+    .option("--limits <file>", "limits that override the scenario's (YAML or CSV)")
+    .option("--strict", "fail a unit that strays from an unconfirmed value of the model too")
+    .option("--out <folder>", "where run folders go", "runs")
+    .option("--json", "print the record instead of the table")
+    .option("--station <name>", "stored in the record (default: the host's name)")
+    .option("--operator <name>", "stored in the record (default: the login name)")
+    .option("--seed <n>", "virtual bench: which unit and instrument errors to draw (default: 1)", wholeNumber)
+    .option("--fault <name>", "virtual bench: give the unit a fault from `hidbench list`", collect)
+    .option("--alter <parameter=value>", "virtual bench: set a parameter of the unit", collectPairs)
+    .addHelpText(
+      "after",
+      examples(
+        "hidbench run production --fault dead-key",
+        "hidbench run radio --bench line-1.yaml --serial MS0042 --set unit=mouse",
+      ),
+    )
+    .action(async (scenario: string, flags: RunFlags) => {
+      const { runCommand } = await import("../run/run-command.js");
+      process.exitCode = await runCommand(scenario, flags);
+    });
+}

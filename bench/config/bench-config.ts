@@ -1,0 +1,47 @@
+import type { Driver } from "../../drivers/driver.js";
+import type { Address } from "../../drivers/transports/address.js";
+import type { Device } from "../device/device.js";
+import type { Role } from "./roles.js";
+
+export interface InstrumentConfig {
+  readonly name: string;
+  /** The `driver:` value: a name from the catalogue, or the path of a module. */
+  readonly driverName: string;
+  readonly address: Address;
+  /** YYYY-MM-DD. */
+  readonly calibrationDue?: string;
+  load(): Promise<{ readonly driver: Driver; readonly settings: unknown }>;
+}
+
+/** Channels count from 1. */
+export interface Wire {
+  readonly instrument: string;
+  readonly channel: number;
+}
+
+export type Wiring = Readonly<Partial<Record<Role, Wire>>>;
+
+/** A place for one keyboard, one mouse and one bridge. */
+export interface FixtureConfig {
+  /** Absent when the bench has only one. */
+  readonly name?: string;
+  readonly wiring: Wiring;
+}
+
+/** A bench file, checked. */
+export interface BenchConfig {
+  readonly name: string;
+  /** Emulators stand where the ports would be. */
+  readonly virtual: boolean;
+  readonly file?: { readonly path: string; readonly sha256: string };
+  readonly device: Device;
+  readonly serialPattern?: string;
+  /** Paths, by scenario name. */
+  readonly limitsFiles: ReadonlyMap<string, string>;
+  readonly instruments: ReadonlyMap<string, InstrumentConfig>;
+  readonly fixtures: readonly [FixtureConfig, ...FixtureConfig[]];
+}
+
+export function sameWire(a: Wire | undefined, b: Wire | undefined): boolean {
+  return a !== undefined && a.instrument === b?.instrument && a.channel === b.channel;
+}

@@ -1,0 +1,68 @@
+import { didYouMean } from "../../drivers/nearest.js";
+import { judge, type Limits } from "../../results/index.js";
+import type { MeasureDetails, MeasureSpec } from "../scenario/step.js";
+import type { PlannedStep } from "./plan.js";
+import type { RunLog } from "./run-log.js";
+
+export interface Criteria {
+  readonly strict: boolean;
+  readonly overrides: ReadonlyMap<string, Limits> | undefined;
+}
+
+/** The declared measurements of one attempt. Each must be given exactly once, or it cannot pass. */
+export class Measurements {
+  private readonly specs: Readonly<Record<string, MeasureSpec>>;
+  private readonly given = new Map<string, unknown>();
+
+  constructor(
+    private readonly planned: PlannedStep,
+    private readonly log: RunLog,
+    private readonly criteria: Criteria,
+  ) {
+    this.specs = planned.step.measures ?? {};
+  }
+
+  measure(name: string, value: unknown, details: MeasureDetails = {}): void {
+    if (this.claim(name, value)) this.store(name, value, details);
+  }
+
+  notMeasured(name: string, reason: string): void {
+    if (this.claim(name, "not measured"))
+      this.log.emit({ type: "not-measured", notMeasured: { name, reason } });
+  }
+
+  storeUnset(): void {
+    for (const name of Object.keys(this.specs)) {
+      if (!this.given.has(name)) this.store(name, undefined, {});
+    }
+  }
+
+  private claim(name: string, value: unknown): boolean {
+    if (!Object.hasOwn(this.specs, name)) {
+      const hint = didYouMean(String(name), Object.keys(this.specs));
+      throw new RangeError(`"${name}" is not among this step's measures. ${hint}`);
+    }
+    if (!this.given.has(name)) {
+      this.given.set(name, value);
+      return true;
+    }
+    const note = `set twice: ${String(this.given.get(name))}, then ${String(value)}`;
+    this.store(name, undefined, { inconclusive: true, note });
+    return false;
+  }
+
+  private store(
+    name: string,
+    value: unknown,
+    { uncertainty, expected, note, inconclusive }: MeasureDetails,
+  ): void {
+    const { unit = "", better, ...own } = this.specs[name] ?? {};
+    const limits = { ...own, ...this.criteria.overrides?.get(name) };
+    const reading = { name, value, unit, better, limits, uncertainty, expected, note, inconclusive };
+    this.log.emit({
+      type: "measurement",
+      step: this.planned.index,
+      measurement: judge(reading, this.criteria),
+    });
+  }
+}

@@ -1,0 +1,116 @@
+import { InputError } from "../../drivers/errors.js";
+import { didYouMean } from "../../drivers/nearest.js";
+import type { OptionValue, Step as StepRecord } from "../../results/index.js";
+import type { BenchConfig, FixtureConfig } from "../config/bench-config.js";
+import type { LimitsFile } from "../config/read-limits.js";
+import { powerPathOf, type Role } from "../config/roles.js";
+import type { LoadedScenario } from "../scenario/load-scenario.js";
+import { readOptions } from "../scenario/options.js";
+import type { PlanContext, Scenario } from "../scenario/scenario.js";
+import type { Step } from "../scenario/step.js";
+import { checkRoles, checkSteps } from "./check-steps.js";
+
+export interface PlannedStep {
+  readonly index: number;
+  readonly phase: StepRecord["phase"];
+  readonly step: Step;
+  /** The fixtures that it may ask for, wired or not. */
+  readonly roles: readonly Role[];
+  /** Why it cannot run on this bench or device. */
+  readonly leftOut: string | undefined;
+}
+
+/** Everything about a run that is settled before a fixture moves. */
+export interface Plan extends LoadedScenario {
+  readonly fixture: FixtureConfig;
+  readonly options: Readonly<Record<string, OptionValue>>;
+  readonly steps: readonly PlannedStep[];
+  /** The wired fixtures to connect. */
+  readonly roles: readonly Role[];
+  readonly limits: LimitsFile | undefined;
+}
+
+export interface PlanRequest {
+  /** Option values as text, by name. */
+  readonly set?: Readonly<Record<string, string>>;
+  readonly limitsPath?: string;
+  readonly fixture?: string;
+}
+
+function chooseFixture(
+  { fixtures, name: benchName }: BenchConfig,
+  wanted: string | undefined,
+): FixtureConfig {
+  const fixture =
+    wanted === undefined
+      ? fixtures.length === 1 && fixtures[0]
+      : fixtures.find(({ name }) => name === wanted);
+  if (fixture) return fixture;
+  const names = fixtures.flatMap(({ name }) => name ?? []);
+  const problem =
+    wanted === undefined
+      ? `has several fixtures (${names.join(", ")}). Choose one with --fixture.`
+      : `has no fixture "${wanted}". ${names.length > 0 ? didYouMean(wanted, names) : "Leave out --fixture."}`;
+  throw new InputError("input.usage", `The bench ${benchName} ${problem}`);
+}
+
+function hookSteps(name: string, hook: Scenario["setup"]): readonly Step[] {
+  return typeof hook === "function" ? [{ name, run: hook }] : (hook ?? []);
+}
+
+async function readLimits(
+  path: string | undefined,
+  steps: readonly PlannedStep[],
+): Promise<LimitsFile | undefined> {
+  if (path === undefined) return undefined;
+  const { readLimitsFile } = await import("../config/read-limits.js");
+  return readLimitsFile(path, new Map(steps.flatMap(({ step }) => Object.entries(step.measures ?? {}))));
+}
+
+export async function planRun(
+  loaded: LoadedScenario,
+  config: BenchConfig,
+  request: PlanRequest = {},
+): Promise<Plan> {
+  const { scenario } = loaded;
+  const fixture = chooseFixture(config, request.fixture);
+  const options = readOptions(scenario.options ?? {}, request.set ?? {});
+  const isWired = (role: Role): boolean => fixture.wiring[role] !== undefined;
+  const context: PlanContext<typeof options> = { options, device: config.device, isWired };
+
+  const needs = typeof scenario.needs === "function" ? await scenario.needs(context) : (scenario.needs ?? []);
+  checkRoles(scenario.name, needs);
+  checkRoles(scenario.name, scenario.uses);
+  const missing = needs.filter((role) => !isWired(role));
+  if (missing.length > 0) {
+    const where = config.file?.path ?? "the virtual bench";
+    throw new InputError(
+      "input.invalid",
+      `${scenario.name} needs ${missing.join(", ")}, not wired in ${where}.`,
+    );
+  }
+
+  const phases = {
+    setup: hookSteps("setup", scenario.setup),
+    test: typeof scenario.steps === "function" ? await scenario.steps(context) : scenario.steps,
+    cleanup: hookSteps("cleanup", scenario.cleanup),
+  };
+  checkSteps(scenario.name, Object.values(phases).flat());
+
+  const common = [...needs, ...(scenario.uses ?? [])];
+  const steps: PlannedStep[] = [];
+  for (const phase of ["setup", "test", "cleanup"] as const) {
+    for (const step of phases[phase]) {
+      const unwired = (step.needs ?? []).filter((role) => !isWired(role));
+      const leftOut =
+        step.notApplicable ?? (unwired.length > 0 ? `not wired: ${unwired.join(", ")}` : undefined);
+      const roles = [...common, ...(step.needs ?? []), ...(step.uses ?? [])];
+      steps.push({ index: steps.length, phase, step, roles, leftOut });
+    }
+  }
+
+  const used = [...common, ...steps.flatMap(({ roles, leftOut }) => (leftOut ? [] : roles))];
+  const roles = [...new Set(used.flatMap((role) => [role, ...powerPathOf(role)]))].filter(isWired);
+  const limits = await readLimits(request.limitsPath ?? config.limitsFiles.get(scenario.name), steps);
+  return { ...loaded, fixture, options, steps, roles, limits };
+}

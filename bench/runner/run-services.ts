@@ -1,0 +1,31 @@
+import type { Subject } from "rxjs";
+import type { Fixture } from "../fixtures/fixture.js";
+import type { Scope } from "../fixtures/scope.js";
+import type { Prompt } from "../scenario/step.js";
+import type { Plan } from "./plan.js";
+import type { RunLog } from "./run-log.js";
+import type { Watchdog } from "./watchdog.js";
+
+export interface Progress {
+  readonly step: number;
+  readonly message: string;
+}
+
+export interface RunningAttempt {
+  readonly isCleanup: boolean;
+  readonly watchdog: Watchdog;
+  interrupt(): void;
+}
+
+/** What the steps of one run share. */
+export interface RunServices {
+  readonly plan: Plan;
+  readonly strict: boolean;
+  readonly log: RunLog;
+  readonly fixture: Fixture;
+  readonly progress$: Subject<Progress>;
+  readonly running: Set<RunningAttempt>;
+  /** Whether the run has been aborted, or halted by a fault of the bench. */
+  isStopping(): boolean;
+  ask(prompt: Prompt, scope?: Scope): Promise<string>;
+}

@@ -1,0 +1,112 @@
+import type { StepOutcome } from "../../results/index.js";
+import { capabilityOf } from "../config/roles.js";
+import type { PlannedStep } from "./plan.js";
+import { runAttempt } from "./run-attempt.js";
+import type { RunServices } from "./run-services.js";
+
+/** Splits steps into stages that run one after another. Within a stage, the lanes run side by side. */
+function stagesOf(steps: readonly PlannedStep[]): PlannedStep[][][] {
+  const stages: Map<string | undefined, PlannedStep[]>[] = [];
+  for (const planned of steps) {
+    const { lane } = planned.step;
+    const last = stages.at(-1);
+    const stage = lane !== undefined && last && !last.has(undefined) ? last : new Map();
+    if (stage !== last) stages.push(stage);
+    stage.set(lane, [...(stage.get(lane) ?? []), planned]);
+  }
+  return stages.map((stage) => [...stage.values()]);
+}
+
+/** Decides which steps run, in what order, and how often. */
+export class Sequencer {
+  /** By step name: whether later steps can build on it. */
+  private readonly usable = new Map<string, PromiseWithResolvers>();
+  private stoppedBecause: string | undefined;
+
+  constructor(private readonly services: RunServices) {}
+
+  async runPhase(phase: PlannedStep["phase"]): Promise<void> {
+    const steps = this.services.plan.steps.filter((planned) => planned.phase === phase);
+    for (const lanes of stagesOf(steps)) {
+      await Promise.all(
+        lanes.map(async (lane) => {
+          for (const planned of lane)
+            this.usabilityOf(planned.step.name).resolve(await this.runStep(planned));
+        }),
+      );
+    }
+  }
+
+  private usabilityOf(name: string): PromiseWithResolvers {
+    const usability = this.usable.get(name) ?? promiseWithResolvers();
+    this.usable.set(name, usability);
+    return usability;
+  }
+
+  private async runStep(planned: PlannedStep): Promise<boolean> {
+    const { step, phase, leftOut } = planned;
+    if (leftOut !== undefined) {
+      this.skip(planned, "step.not-measured", leftOut);
+      this.services.log.emit({ type: "not-measured", notMeasured: { name: step.name, reason: leftOut } });
+      return true;
+    }
+    for (const name of step.after ?? []) {
+      if (!(await this.usabilityOf(name).promise))
+        return this.skip(planned, "step.skipped", `"${name}" did not pass`);
+    }
+    return this.services.fixture.bench.inTurn(this.resourcesOf(planned), async () => {
+      const reason = phase === "cleanup" ? undefined : this.reasonToStop();
+      if (reason) return this.skip(planned, "step.skipped", reason);
+      const outcome = await this.attemptWithRetries(planned);
+      const failureStops = phase === "setup" || this.services.plan.scenario.stopOnFailure;
+      if (outcome === "error" || (outcome === "fail" && failureStops))
+        this.stoppedBecause ??= `"${step.name}" did not pass`;
+      return outcome === "pass";
+    });
+  }
+
+  private reasonToStop(): string | undefined {
+    return this.services.isStopping() ? "the run was stopped" : this.stoppedBecause;
+  }
+
+  private async attemptWithRetries(planned: PlannedStep): Promise<StepOutcome> {
+    for (let retriesLeft = planned.step.retries ?? 0; ; retriesLeft--) {
+      const outcome = await runAttempt(this.services, planned);
+      if (outcome === "pass" || retriesLeft === 0 || this.services.isStopping()) return outcome;
+    }
+  }
+
+  /** What the step must have to itself. Contacts on a shared board are each one fixture's own. */
+  private resourcesOf({ step, roles }: PlannedStep): string[] {
+    const { bench, wiring } = this.services.fixture;
+    const shared = roles.flatMap((role) => {
+      const instrument = wiring[role]?.instrument;
+      const takesTurns = role.startsWith("radio.") || capabilityOf(role) === "meter";
+      return instrument !== undefined && takesTurns && bench.isShared(instrument)
+        ? [`instrument ${instrument}`]
+        : [];
+    });
+    return step.air ? ["air", ...shared] : shared;
+  }
+
+  private skip({ index, step, phase }: PlannedStep, code: string, message: string): false {
+    const { log } = this.services;
+    log.emit({ type: "step-started", step: index, name: step.name, phase });
+    log.emit({ type: "step-ended", step: index, ending: "skipped", problem: { code, message } });
+    return false;
+  }
+}
+
+interface PromiseWithResolvers {
+  readonly promise: Promise<boolean>;
+  resolve(usable: boolean): void;
+}
+
+// Promise.withResolvers needs Node.js 22.
+function promiseWithResolvers(): PromiseWithResolvers {
+  let resolve: (usable: boolean) => void = () => {};
+  const promise = new Promise<boolean>((settle) => {
+    resolve = settle;
+  });
+  return { promise, resolve };
+}

@@ -1,0 +1,41 @@
+import { statSync } from "node:fs";
+import { dirname, sep } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { InputError, messageOf } from "../../drivers/errors.js";
+
+/** `dist` in the built package, and the repository when it runs from source. */
+export const CODE_FOLDER: string = fileURLToPath(
+  new URL(import.meta.url.endsWith(".ts") ? "../.." : ".", import.meta.url),
+);
+
+async function importFile(path: string): Promise<{ default?: unknown }> {
+  const isShipped = dirname(path) + sep === CODE_FOLDER || path.startsWith(`${CODE_FOLDER}scenarios${sep}`);
+  if (isShipped) return import(pathToFileURL(path).href);
+  // "hidbench" is handed over as this very copy, so a user's file needs no node_modules and no build step.
+  const [{ createJiti }, { userModules }] = await Promise.all([import("jiti"), import("./user-modules.js")]);
+  const jiti = createJiti(import.meta.url, {
+    virtualModules: userModules,
+    interopDefault: false,
+    moduleCache: false,
+  });
+  const { readTextFile } = await import("../../drivers/files/text.js");
+  const { text } = readTextFile(path, { what: "module", maxBytes: 16 * 1024 * 1024 });
+  return (await jiti.evalModule(text, { filename: path, async: true, forceTranspile: true })) as {
+    default?: unknown;
+  };
+}
+
+/** The default export of a `.ts`, `.mjs` or `.js` file, given by its absolute path. */
+export async function importDefault(path: string, what: string): Promise<unknown> {
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) {
+    throw new InputError("input.unreadable", `There is no ${what} file at ${path}.`);
+  }
+  try {
+    return (await importFile(path)).default;
+  } catch (error) {
+    const cause = messageOf(error).replace(/\s*\n\s*/g, " ");
+    throw new InputError("input.invalid", `The ${what} file ${path} cannot be loaded: ${cause}`, {
+      cause: error,
+    });
+  }
+}

@@ -1,0 +1,66 @@
+import { InputError } from "../../drivers/errors.js";
+import { parseQuantity } from "../../drivers/files/quantity.js";
+import { didYouMean } from "../../drivers/nearest.js";
+import {
+  checkParameter,
+  type Defects,
+  PARAMETERS,
+  type ParameterValues,
+  valuesWithSpread,
+} from "../../firmware-model/index.js";
+import { FAULTS, type Fault } from "./faults.js";
+
+/** How to make one virtual kit. The same recipe gives the same measurements. */
+export interface UnitRecipe {
+  readonly seed: number;
+  readonly faults?: readonly string[];
+  /** Exact values, with no spread. The reference model does not see them. */
+  readonly altered?: Readonly<Record<string, number>>;
+}
+
+export function faultNamed(name: string): Fault {
+  const fault = Object.hasOwn(FAULTS, name) ? FAULTS[name] : undefined;
+  if (fault) return fault;
+  throw new InputError(
+    "input.usage",
+    `There is no fault "${name}". ${didYouMean(name, Object.keys(FAULTS))}`,
+  );
+}
+
+/** Reads one `--alter NAME=TEXT`. */
+export function readAlteration(name: string, text: string): number {
+  const refuse = (problem: string): InputError =>
+    new InputError("input.usage", `--alter ${name}=${text}: ${problem}`);
+  const parameter = PARAMETERS.find((known) => known.name === name);
+  const names = PARAMETERS.map((known) => known.name);
+  if (!parameter) throw refuse(`the model has no such parameter. ${didYouMean(name, names)}`);
+  const value = parseQuantity(text, "") ?? parseQuantity(text, parameter.unit);
+  if (value === undefined) throw refuse(`expected a number (${parameter.unit}).`);
+  const problem = checkParameter(name, value);
+  if (problem) throw refuse(`${problem}.`);
+  return value;
+}
+
+function mergeUnitDefects(all: readonly (object | undefined)[]): object {
+  const merged: Record<string, unknown> = {};
+  for (const [key, value] of all.flatMap((defects) => Object.entries(defects ?? {}))) {
+    const earlier = merged[key];
+    const addsUp = Array.isArray(earlier) && /^(open|dead|stuck)/.test(key);
+    merged[key] = addsUp ? [...earlier, ...value] : value;
+  }
+  return merged;
+}
+
+export function cook({ seed, faults = [], altered }: UnitRecipe): {
+  values: ParameterValues;
+  defects: Defects;
+} {
+  const chosen = faults.map(faultNamed);
+  const units = ["keyboard", "mouse", "bridge"] as const;
+  return {
+    values: Object.assign(valuesWithSpread(seed), ...chosen.map(({ values }) => values), altered),
+    defects: Object.fromEntries(
+      units.map((unit) => [unit, mergeUnitDefects(chosen.map(({ defects }) => defects?.[unit]))]),
+    ),
+  };
+}

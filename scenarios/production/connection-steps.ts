@@ -1,0 +1,120 @@
+import { defineStep, type HidName, type PlanContext, type Role, type Step } from "hidbench";
+import { ATTACH_MS, INPUTS, inputArrives, nudges, type ProbeContext } from "../shared/probe.js";
+
+const BRIDGE_USB = "bridge on USB";
+const bindStepName = (unit: HidName): string => `${unit} bind`;
+export const reconnectStepName = (unit: HidName): string => `${unit} reconnect`;
+
+type Plan = PlanContext<unknown>;
+
+/** A mouse with no input fixture can still be seen, by the battery level that it sends on connecting. */
+function witnessOf(unit: HidName): Role[] {
+  return unit === "keyboard" ? ["keyboard.matrix"] : [];
+}
+
+/** Whether the unit is connected once `connect` has run. */
+async function connects(
+  context: ProbeContext,
+  unit: HidName,
+  connect: () => Promise<void>,
+): Promise<boolean> {
+  const { usb } = context.bench.bridge;
+  const hasInput = nudges(context, unit).length > 0;
+  // Reading the count clears it.
+  if (!hasInput) await usb.radioParams(unit);
+  await connect();
+  return hasInput
+    ? inputArrives(context, unit)
+    : ((await usb.radioParams(unit))?.packetsTransferred ?? 0) > 0;
+}
+
+export const bridgeUsbStep: Step = defineStep({
+  name: BRIDGE_USB,
+  needs: ["bridge.usb"],
+  uses: ["bridge.power"],
+  measures: { "bridge.enumerates": { equals: true } },
+  async run({ bench, measure }) {
+    await bench.bridge.reach("data");
+    measure("bridge.enumerates", await bench.bridge.usb.waitUntilAttached(ATTACH_MS));
+  },
+});
+
+/**
+ * KISSBind, or an earlier bind, could hide a dead button. Here it cannot: if only one of the two
+ * buttons works, that side stays in bind mode for 20 s and no input gets through.
+ */
+export function bindStep(unit: HidName): Step {
+  return defineStep({
+    name: bindStepName(unit),
+    needs: [`${unit}.battery`, `${unit}.bind`, "bridge.bind", "bridge.usb", ...witnessOf(unit)],
+    uses: ["bridge.power", ...INPUTS[unit]],
+    after: [BRIDGE_USB],
+    air: true,
+    measures: { [`${unit}.bindsByButton`]: { equals: true } },
+    async run(context) {
+      const { bench, measure } = context;
+      const bound = await connects(context, unit, () => bench[unit].reach("data"));
+      measure(
+        `${unit}.bindsByButton`,
+        bound,
+        bound ? {} : { note: "no input came after both Bind buttons were pressed" },
+      );
+      if (bound) return;
+      // Neither may stay in bind mode, where it would spoil the other unit's test or a neighbour's.
+      await bench[unit].reach("off");
+      if (!bench.bridge.power) return;
+      await bench.bridge.reach("off");
+      await bench.bridge.reach("data");
+    },
+  });
+}
+
+/** Covers the case that a bind step cannot: both of its buttons dead. */
+export function bridgeButtonStep(witness: HidName, { isWired }: Plan): Step {
+  return defineStep({
+    name: "bridge bind button",
+    needs: [
+      `${witness}.battery`,
+      `${witness}.bind`,
+      "bridge.bind",
+      "bridge.usb",
+      INPUTS[witness].find(isWired) ?? INPUTS[witness][0],
+    ],
+    uses: ["bridge.power", ...INPUTS[witness]],
+    after: [bindStepName(witness)],
+    air: true,
+    measures: { "bridge.entersBindMode": { equals: true }, "bridge.returnsFromBindMode": { equals: true } },
+    async run(context) {
+      const { bench, measure } = context;
+      await bench[witness].reach("data");
+      await bench.bridge.reach("bind");
+      // Every input is tried, so that a dead one cannot pass for a bridge that has left its channel.
+      measure("bridge.entersBindMode", !(await inputArrives(context, witness)));
+      await bench[witness].reach("bind");
+      await bench[witness].reach("data");
+      measure("bridge.returnsFromBindMode", await inputArrives(context, witness));
+    },
+  });
+}
+
+/** A unit that forgot its bridge cannot get back by KISSBind, as the bridge now refuses that. */
+export function reconnectStep(unit: HidName): Step {
+  return defineStep({
+    name: reconnectStepName(unit),
+    needs: [`${unit}.battery`, "bridge.usb", ...witnessOf(unit)],
+    uses: ["bridge.power", ...INPUTS[unit]],
+    after: [BRIDGE_USB, bindStepName(unit)],
+    measures: { [`${unit}.reconnectsAfterBatteryPull`]: { equals: true } },
+    async run(context) {
+      const { bench, measure } = context;
+      await bench[unit].reach("data");
+      await bench[unit].reach("off");
+      // Asleep, a unit could ride out the pull on its capacitors. Input wakes it and empties them.
+      await nudges(context, unit)[0]?.();
+      measure(
+        `${unit}.reconnectsAfterBatteryPull`,
+        await connects(context, unit, () => bench[unit].reach("data")),
+      );
+    },
+  });
+}

@@ -1,0 +1,64 @@
+import { defineScenario, type PlanContext, type Step } from "hidbench";
+import { INPUTS } from "../shared/probe.js";
+import { PA_STEP_OPTION, type RadioSettings, radioStep } from "../shared/radio-step.js";
+import {
+  bindStep,
+  bridgeButtonStep,
+  bridgeUsbStep,
+  reconnectStep,
+  reconnectStepName,
+} from "./connection-steps.js";
+import { keyboardActiveStep, keyboardIdleStep, mouseCurrentStep } from "./current-steps.js";
+import { keysStep } from "./keys-step.js";
+import { LinkWindow, linkStep } from "./link-step.js";
+import { mouseButtonsStep, mouseMotionStep } from "./mouse-steps.js";
+
+const inLane = (lane: string, steps: readonly Step[]): Step[] => steps.map((step) => ({ ...step, lane }));
+
+function productionSteps(plan: PlanContext<RadioSettings>): Step[] {
+  const { device, options, isWired } = plan;
+  const [keyboardLink, mouseLink] = [new LinkWindow("keyboard"), new LinkWindow("mouse")];
+  // The check of the bridge's button fits in the keyboard's idle time, if the mouse can witness it.
+  const mouseCanWitness = isWired("mouse.battery") && isWired("mouse.bind") && INPUTS.mouse.some(isWired);
+  return [
+    radioStep("bridge", options, plan),
+    radioStep("keyboard", options, plan),
+    bridgeUsbStep,
+    bindStep("keyboard"),
+    ...(mouseCanWitness ? [] : [bridgeButtonStep("keyboard", plan)]),
+    reconnectStep("keyboard"),
+    ...inLane("keyboard", [keyboardIdleStep]),
+    ...inLane("mouse", [
+      radioStep("mouse", options, plan),
+      bindStep("mouse"),
+      ...(mouseCanWitness ? [bridgeButtonStep("mouse", plan)] : []),
+      reconnectStep("mouse"),
+      mouseButtonsStep,
+      mouseMotionStep(device, mouseLink),
+      linkStep(mouseLink, { needs: ["mouse.battery", "mouse.motion"], after: reconnectStepName("mouse") }),
+      mouseCurrentStep,
+    ]),
+    keysStep(device, keyboardLink),
+    linkStep(keyboardLink, {
+      needs: ["keyboard.battery", "keyboard.matrix"],
+      after: reconnectStepName("keyboard"),
+    }),
+    keyboardActiveStep,
+  ];
+}
+
+export default defineScenario({
+  name: "production",
+  description: "the production-line test of a keyboard, a mouse and their bridge, as far as they are wired",
+  options: {
+    paStep: PA_STEP_OPTION,
+    packets: {
+      default: 25,
+      min: 1,
+      max: 255,
+      integer: true,
+      description: "in each of three passes on a channel",
+    },
+  },
+  steps: productionSteps,
+});

@@ -1,0 +1,24 @@
+import { defineScenario } from "hidbench";
+import { PA_STEP_OPTION, radioStep, testModeNeeds } from "../shared/radio-step.js";
+
+export default defineScenario({
+  name: "radio",
+  description: "bit errors both ways on the low, middle and high channel, in MTK test mode",
+  options: {
+    unit: {
+      default: "keyboard",
+      choices: ["keyboard", "mouse", "bridge"],
+      description: "which unit to test",
+    },
+    paStep: PA_STEP_OPTION,
+    packets: {
+      default: 100,
+      min: 1,
+      max: 255,
+      integer: true,
+      description: "in each of three passes on a channel",
+    },
+  },
+  needs: (plan) => testModeNeeds(plan.options.unit, plan),
+  steps: (plan) => [radioStep(plan.options.unit, plan.options, plan)],
+});
