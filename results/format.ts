@@ -48,7 +48,9 @@ export function formatMeasured({ value, unit, uncertainty, limits = {} }: Measur
     while (digits < 17 && misleads(Number(value.toPrecision(digits)))) digits++;
   }
   const text = formatQuantity(value, unit, digits);
-  return uncertainty ? `${text} ± ${formatQuantity(uncertainty, unit, 2)}` : text;
+  // The difference between two levels is in plain decibels.
+  const spreadUnit = unit.startsWith("dB") ? "dB" : unit;
+  return uncertainty ? `${text} ± ${formatQuantity(uncertainty, spreadUnit, 2)}` : text;
 }
 
 /** Shows as escapes the characters that would move a terminal's cursor, recolour it or reorder a line. */

@@ -10,9 +10,9 @@ export function housekeepingPath(outDirectory: string, ...parts: string[]): stri
   return join(outDirectory, ".hidbench", ...parts);
 }
 
-/** Lists, a line each, the runs whose record was replaced, so that an index need not check them all. */
-export function rewrittenLogPath(outDirectory: string): string {
-  return housekeepingPath(outDirectory, "rewritten.log");
+/** Gains a line with a run's folder name whenever its record is written or withdrawn. The index follows it. */
+export function changeLogPath(outDirectory: string): string {
+  return housekeepingPath(outDirectory, "changes.log");
 }
 
 /** A piece of a file name that is safe on every system, whatever the text. It may be empty. */

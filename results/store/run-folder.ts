@@ -15,7 +15,7 @@ import { type Attachment, type Figure, RECORD_FORMAT, type RunRecord, type Serie
 import type { RunEvent } from "../run-event.js";
 import { withFile, writeAtomically } from "./files.js";
 import { JournalWriter, readJournal } from "./journal.js";
-import { CHECKPOINT_FILE, JOURNAL_FILE, RECORD_FILE, REPORT_FILE, rewrittenLogPath, slug } from "./layout.js";
+import { CHECKPOINT_FILE, changeLogPath, JOURNAL_FILE, RECORD_FILE, REPORT_FILE, slug } from "./layout.js";
 import { claimRun, markedRuns, type ReleaseClaim } from "./run-markers.js";
 import { writeSeries } from "./series-file.js";
 import { storableFigure } from "./storable-figure.js";
@@ -113,7 +113,7 @@ export class RunFolder {
   #dropOldRecord(): void {
     storing(`reopen ${this.path}`, () => {
       for (const file of [RECORD_FILE, REPORT_FILE]) rmSync(join(this.path, file), { force: true });
-      appendFileSync(rewrittenLogPath(dirname(this.path)), `${basename(this.path)}\n`);
+      logChange(this.path);
     });
     this.#holdsOldRecord = false;
   }
@@ -139,6 +139,15 @@ export class RunFolder {
 
 export function writeRecord(folderPath: string, record: RunRecord): void {
   writeAtomically(join(folderPath, RECORD_FILE), `${JSON.stringify(record, null, 2)}\n`);
+  try {
+    logChange(folderPath);
+  } catch {
+    // The record is safe, and the index finds it when it next lists the folder.
+  }
+}
+
+function logChange(folderPath: string): void {
+  appendFileSync(changeLogPath(dirname(folderPath)), `${basename(folderPath)}\n`);
 }
 
 export function createRunFolder(

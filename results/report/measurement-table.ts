@@ -1,0 +1,49 @@
+import { formatExpected } from "../findings.js";
+import { formatLimits, formatMeasured } from "../format.js";
+import { type Content, type Markup, markup } from "../markup.js";
+import type { Measurement } from "../record.js";
+import { badge, percent, table } from "./page-parts.js";
+
+export function measurementTable(measurements: readonly Measurement[]): Markup {
+  const headings = ["Measurement", "Measured", "Expected", "Limits", "", "Outcome"];
+  return table("measurements", headings, measurements.map(row));
+}
+
+function row(measurement: Measurement): Content[] {
+  const { name, unit, note, expected, limits } = measurement;
+  const comfortable = formatLimits({ min: limits?.marginalMin, max: limits?.marginalMax }, unit);
+  return [
+    withDetail(name, note),
+    markup`<b>${formatMeasured(measurement)}</b>`,
+    withDetail(formatExpected(measurement), expected?.provenance),
+    withDetail(formatLimits(limits, unit), comfortable && `marginal unless ${comfortable}`),
+    gauge(measurement),
+    badge(measurement.outcome),
+  ];
+}
+
+function withDetail(text: string, detail: string | undefined): Content {
+  return detail ? markup`${text}<small>${detail}</small>` : text;
+}
+
+/** The value and its uncertainty on one scale with the limits (bars) and the model's window (band). */
+function gauge({ value, uncertainty = 0, limits = {}, expected }: Measurement): Content {
+  const bounds = [limits.min, limits.max].filter((bound) => bound !== undefined);
+  if (typeof value !== "number" || (bounds.length === 0 && !expected)) return undefined;
+  const landmarks = [value - uncertainty, value + uncertainty, ...bounds];
+  if (expected) landmarks.push(expected.min, expected.max);
+  // A lone upper limit gives no scale of its own, and zero is the natural other end.
+  if (limits.min === undefined && limits.max !== undefined && limits.max > 0) landmarks.push(0);
+  const [low, high] = [Math.min(...landmarks), Math.max(...landmarks)];
+  const place = (x: number): number => (high === low ? 0.5 : 0.08 + (0.84 * (x - low)) / (high - low));
+  const stretch = (className: string, from: number, to: number, y: number, height: number): Markup =>
+    markup`<rect class="${className}" x="${percent(from)}" width="${percent(Math.max(0.01, to - from))}" y="${y}" height="${height}"/>`;
+  const allowedFrom = limits.min === undefined ? 0 : place(limits.min);
+  const allowedTo = limits.max === undefined ? 1 : place(limits.max);
+  return markup`<svg class="gauge" aria-hidden="true">${[
+    stretch("allowed", allowedFrom, allowedTo, 7, 4),
+    expected && stretch("window", place(expected.min), place(expected.max), 3, 12),
+    bounds.map((bound) => stretch("bound", place(bound) - 0.008, place(bound) + 0.008, 0, 18)),
+    stretch("value", place(value - uncertainty), place(value + uncertainty), 8, 2),
+  ]}<circle class="value" cx="${percent(place(value))}" cy="9" r="3.5"/></svg>`;
+}

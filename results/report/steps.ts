@@ -1,0 +1,62 @@
+import { formatQuantity } from "../format.js";
+import { type Content, type Markup, markup } from "../markup.js";
+import type { Attachment, Attempt, RunRecord, Step } from "../record.js";
+import { drawFigure } from "./figures/draw-figure.js";
+import { measurementTable } from "./measurement-table.js";
+import { badge, percent, table } from "./page-parts.js";
+
+/** Steps may overlap, so their shares can add up to more than the whole. */
+export function timeline({ steps, durationSeconds }: RunRecord): Content {
+  if (steps.length === 0) return undefined;
+  const rows = steps.map((step, index) => {
+    const attempts = [...(step.earlierAttempts ?? []), step];
+    const seconds = attempts.reduce((sum, attempt) => sum + attempt.durationSeconds, 0);
+    const bars = attempts.map((attempt) => bar(attempt, durationSeconds));
+    const name = hasDetail(step) ? markup`<a href="#step-${index + 1}">${step.name}</a>` : step.name;
+    return [
+      [name, step.phase !== "test" && markup` <span class="quiet">${step.phase}</span>`],
+      formatQuantity(seconds, "s", 3),
+      percent(seconds / durationSeconds),
+      markup`<svg class="track" aria-hidden="true">${bars}</svg>`,
+      badge(step.outcome),
+    ];
+  });
+  return markup`<section><h2>Steps</h2>${table("timeline", ["Step", "Time", "Share", "", "Outcome"], rows)}</section>`;
+}
+
+function bar({ outcome, startSeconds, durationSeconds }: Attempt, runSeconds: number): Content {
+  if (outcome === "skipped") return undefined;
+  const width = percent(Math.max(0.003, durationSeconds / runSeconds));
+  return markup`<rect class="${outcome}" x="${percent(startSeconds / runSeconds)}" width="${width}" height="100%"/>`;
+}
+
+export function stepDetails({ steps }: RunRecord, folderPath: string): Content {
+  return steps.map((step, index) => {
+    if (!hasDetail(step)) return undefined;
+    const earlier = (step.earlierAttempts ?? []).map(
+      (attempt, before) => markup`<div class="earlier">
+<h3>Earlier attempt ${before + 1} ${badge(attempt.outcome)}</h3>${attemptBody(attempt, folderPath)}</div>`,
+    );
+    return markup`<section class="step" id="step-${index + 1}">
+<h2>${step.name} ${badge(step.outcome)}</h2>${attemptBody(step, folderPath)}${earlier}</section>\n`;
+  });
+}
+
+function hasDetail(step: Step): boolean {
+  const lists = [step.measurements, step.figures, step.attachments, step.earlierAttempts];
+  return step.outcome !== "pass" || lists.some((list) => list?.length);
+}
+
+function attemptBody({ problem, measurements, figures, attachments }: Attempt, folderPath: string): Content {
+  return [
+    problem && markup`<p class="problem">${problem.message} <code>${problem.code}</code></p>`,
+    measurements.length > 0 && measurementTable(measurements),
+    figures?.map((figure) => drawFigure(figure, folderPath)),
+    attachments?.map(attachmentLink),
+  ];
+}
+
+function attachmentLink({ name, file, mediaType, bytes }: Attachment): Markup {
+  return markup`<p>Attachment: <a href="./${encodeURIComponent(file)}" download>${name}</a>
+<span class="quiet">${mediaType}, ${bytes} bytes, in the run's folder</span></p>`;
+}
