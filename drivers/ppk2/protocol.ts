@@ -49,11 +49,11 @@ export function lacksCalibration(metadata: Metadata): boolean {
 
 /** Turns the ADC counts of one range into amperes. */
 export function converter(metadata: Metadata, range: number, volts: number): (count: number) => number {
-  // Like Nordic's app, this takes the default for 0 as well as for NaN.
+  // A shunt or a gain of 0 is as unset as NaN, but real units do give 0 for the square term.
   const term = (key: string, fallback: number): number => metadata.get(`${key}${range}`) || fallback;
   const ampsPerCount = VOLTS_PER_COUNT / term("R", NOMINAL_SHUNT_OHMS[range] ?? Number.NaN);
   const offsetCounts = term("O", 0);
-  const squareGain = term("GS", 1);
+  const squareGain = metadata.get(`GS${range}`) === 0 ? 0 : term("GS", 1);
   const linearGain = term("GI", 1);
   const userGain = term("UG", 1);
   const offsetAmps = term("S", 0) * volts + term("I", 0);

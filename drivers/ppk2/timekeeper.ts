@@ -10,7 +10,7 @@ const PATIENCE_MS = 1000;
 const LONGEST_COUNTED_PAUSE_MS = 50;
 /** How fast the two crystals may drift apart. */
 const MOST_DRIFT = 150e-6;
-/** By now the least lag is known, and any change in it is drift. */
+/** After this much steady reading the least lag is known, and any change in it is drift. */
 const SETTLED_AFTER_MS = 3000;
 
 interface Arrival {
@@ -53,7 +53,7 @@ export class Timekeeper {
     const lagMs = nowMs - this.originMs - this.received * SAMPLE_INTERVAL_MS;
 
     const leastLagMs = Math.min(lagMs, this.leastLagMs + MOST_DRIFT * pauseMs);
-    if (nowMs - this.originMs > SETTLED_AFTER_MS) this.driftMs += leastLagMs - this.leastLagMs;
+    if (this.attentiveMs > SETTLED_AFTER_MS) this.driftMs += leastLagMs - this.leastLagMs;
     this.leastLagMs = leastLagMs;
 
     this.waiting.push({ pieces, lagMs, attentiveMs: this.attentiveMs });

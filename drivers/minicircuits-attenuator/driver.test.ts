@@ -1,0 +1,75 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { rig } from "../emulation/test-rig.js";
+import { Wiretap } from "../emulation/test-wiretap.js";
+import driver from "./driver.js";
+import emulator from "./emulator.js";
+import { answerFramer, attenuationIn, maxDbOf, setRequest, textIn } from "./protocol.js";
+
+async function opened(settings) {
+  const path = { lossDb: NaN };
+  const tap = new Wiretap();
+  const surroundings = { setAttenuationDb: (lossDb) => (path.lossDb = lossDb) };
+  const instrument = await rig(driver, emulator, { settings, surroundings, wrapLinks: tap.wrapLinks }).open();
+  return {
+    path,
+    tap,
+    instrument,
+    attenuator: instrument.capabilities.attenuator({ channel: 1, role: "radio" }),
+  };
+}
+
+test("reports as the manual gives them", () => {
+  expect(Buffer.from(setRequest(43.75)).toString("hex")).toBe("132b0301".padEnd(128, "0"));
+  expect(attenuationIn(Buffer.from("122b03ff", "hex"))).toBe(43.75);
+  expect(textIn(Buffer.from("0134332e373500aabb", "hex"))).toBe("43.75");
+  const models = ["RCDAT-6000-90", "RUDAT-13G-60", "RC4DAT-6G-95", "-99 Unrecognized Command."];
+  expect(models.map(maxDbOf)).toEqual([90, 60, undefined, undefined]);
+});
+
+test("the emulator answers the manual's reports", async () => {
+  const { emulated, clock } = rig(driver, emulator, { settings: { usb: true } });
+  const [target] = emulated.hid.interfaces();
+  const replies = [];
+  target.connect((report) => replies.push(Buffer.from(report).toString("hex")));
+  for (const hex of ["00132b0301", "0012", "00013a4154543f"])
+    target.write(Buffer.from(hex.padEnd(130, "0"), "hex"));
+  await clock.sleep(10);
+  expect(replies).toEqual([/^13/, /^122b03/, /^0134332e373500/].map((start) => expect.stringMatching(start)));
+});
+
+test("an answer is whole only at its line end, after any greeting", () => {
+  fc.assert(
+    fc.property(fc.constantFrom("", "\n", "\r\n"), fc.stringMatching(/^[!-~]+$/), (greeting, answer) => {
+      expect(answerFramer(Buffer.from(`${greeting}${answer}\r`))).toBeUndefined();
+      expect(answerFramer(Buffer.from(`${greeting}${answer}\r\n1`))?.frame).toBe(answer);
+    }),
+    { seed: 23 },
+  );
+});
+
+describe.each([true, false])("with usb: %s", (usb) => {
+  test("sets the nearest step, and rests where the bench file says", async () => {
+    const { attenuator, path, instrument } = await opened({ usb, restDb: 10 });
+    expect(instrument.identity).toEqual({ model: "Mini-Circuits RCDAT-6000-90", serial: "EMULATED" });
+    expect(path.lossDb).toBeCloseTo(10, 1);
+    await attenuator.setDb(3.7);
+    expect(path.lossDb).toBeCloseTo(3.75, 1);
+    await instrument.check();
+    await Promise.allSettled([attenuator.setDb(50), instrument.safeState()]);
+    expect(path.lossDb).toBeCloseTo(10, 1);
+  });
+
+  test.each([90.25, -1, NaN])("refuses %f dB", async (attenuationDb) => {
+    const { attenuator, path } = await opened({ usb });
+    await expect(attenuator.setDb(attenuationDb)).rejects.toThrow(/expected 0 to 90 dB/);
+    expect(path.lossDb).toBe(0);
+  });
+});
+
+test("a setting that does not take is an error", async () => {
+  const { attenuator, tap } = await opened({});
+  tap.outgoing = (text) => text.replace("20.25", "20.5").replace("=30", "=x");
+  await expect(attenuator.setDb(20.25)).rejects.toThrow(/20.25 dB to be read back, got 20.5/);
+  await expect(attenuator.setDb(30)).rejects.toThrow(/expected 1 in reply to :SETATT=30/);
+});

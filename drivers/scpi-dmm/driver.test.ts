@@ -1,0 +1,139 @@
+import { lastValueFrom, take, toArray } from "rxjs";
+import { describe, expect, test } from "vitest";
+import { TestLoad } from "../emulation/test-load.js";
+import { rig } from "../emulation/test-rig.js";
+import { Wiretap } from "../emulation/test-wiretap.js";
+import { blockFramer } from "../scpi/protocol.js";
+import { VirtualClock } from "../time/virtual-clock.js";
+import driver from "./driver.js";
+import emulator from "./emulator.js";
+import { decodeSingles } from "./keithley.js";
+
+async function opened(settings, { seed = 1, tap = new Wiretap() } = {}) {
+  const clock = new VirtualClock();
+  const load = new TestLoad(clock.simulation);
+  const options = { settings, seed, clock, surroundings: { load: () => load }, wrapLinks: tap.wrapLinks };
+  const { open, emulated } = rig(driver, emulator, options);
+  const instrument = await open();
+  const meter = instrument.capabilities.meter({ channel: 1, role: "keyboard.meter" });
+  return { clock, load, tap, emulated, instrument, meter };
+}
+
+const blocks = (meter, count) => lastValueFrom(meter.integrate().pipe(take(count), toArray()));
+const total = (list, key) => list.reduce((sum, block) => sum + block[key], 0);
+
+test("a DMM6500's binary block of 1 mA", () => {
+  const { frame } = blockFramer(4)(Buffer.from("23306F12833A0A", "hex"));
+  expect([...decodeSingles(frame)]).toEqual([Math.fround(0.001)]);
+});
+
+describe.each([
+  ["DMM6500", 0.6e-6],
+  ["34465A", 5.2e-6],
+])("%s", (model, mostUncertainty) => {
+  test("resolves an idle current on the default range, with an honest uncertainty", async () => {
+    for (let seed = 1; seed <= 20; seed++) {
+      const { meter, load } = await opened({ model }, { seed });
+      load.draw(40e-6);
+      const { mean, uncertainty } = await meter.sample(1000);
+      expect(Math.abs(mean - 40e-6)).toBeLessThan(uncertainty);
+      expect(uncertainty).toBeLessThan(mostUncertainty);
+    }
+  });
+
+  test("averages bursts over more than one run", async () => {
+    const { meter, load } = await opened({ model });
+    load.pulse({ baseAmps: 0, peakAmps: 20e-3, widthMs: 2, periodMs: 65 });
+    const { mean, uncertainty, durationMs } = await meter.sample(260_000);
+    expect(Math.abs(mean - 40e-3 / 65)).toBeLessThan(uncertainty);
+    expect(durationMs / 260_000).toBeCloseTo(1, 2);
+  });
+
+  test("an overload with no error queued passes no limit and adds no charge", async () => {
+    const { meter, load } = await opened({ model, rangeAmps: 0.01 });
+    load.pulse({ baseAmps: 1e-3, peakAmps: 20e-3, widthMs: 1, periodMs: 1000 });
+    expect(await meter.sample(2000)).toMatchObject({ mean: NaN, problem: expect.any(String) });
+    const list = await blocks(meter, 10);
+    expect(total(list, "coveredMs") / total(list, "durationMs")).toBeCloseTo(0.8, 1);
+    expect(total(list, "coulombs") / (1e-6 * total(list, "coveredMs"))).toBeCloseTo(1, 2);
+  });
+
+  test("a trace holds its stimulus and the time asked for after it", async () => {
+    const { meter, load, clock } = await opened({ model });
+    let pulseMs = 0;
+    const { amps, startMs, intervalMs } = await meter.trace(1200, async () => {
+      pulseMs = clock.nowMs();
+      load.pulse({ baseAmps: 0, peakAmps: 15e-3, widthMs: 1, periodMs: 5000 });
+    });
+    expect(Math.abs(startMs + intervalMs * amps.findIndex((value) => value > 7e-3) - pulseMs)).toBeLessThan(
+      2,
+    );
+    expect(intervalMs * amps.filter((value) => value > 7e-3).length).toBeCloseTo(1, 1);
+    expect(startMs + intervalMs * amps.length).toBeGreaterThan(pulseMs + 1199);
+    expect((await meter.sample(100)).problem).toBeUndefined();
+  });
+
+  test("charge blocks follow each other, and own up to the time between readings", async () => {
+    const { meter, load, clock } = await opened({ model });
+    load.draw(1e-3);
+    const list = await blocks(meter, 450);
+    const ends = list.map((block) => block.startMs + block.durationMs);
+    for (const [index, block] of list.slice(1).entries()) expect(block.startMs).toBeCloseTo(ends[index], 6);
+    expect(clock.nowMs() - ends.at(-1)).toBeLessThan(250);
+    const coverage = total(list, "coveredMs") / total(list, "durationMs");
+    expect(coverage).toBeGreaterThan(0.99);
+    expect(coverage).toBeLessThan(0.999);
+    const error = total(list, "coulombs") - 1e-6 * total(list, "coveredMs");
+    expect(Math.abs(error)).toBeLessThan(total(list, "uncertaintyCoulombs"));
+  });
+
+  test("a count that sticks mid-campaign is flagged", async () => {
+    const { meter, emulated, clock } = await opened({ model });
+    clock.watch(5000, () => emulated.stream.receive(Buffer.from("ABOR\n")));
+    await expect(blocks(meter, 100)).rejects.toThrow(/expected a run of 1000 readings/);
+  });
+
+  test("integrating excludes other measurements, but not a check", async () => {
+    const { meter, instrument, clock } = await opened({ model });
+    const integration = meter.integrate().subscribe();
+    await clock.sleep(2500);
+    await instrument.check();
+    await expect(meter.sample(100)).rejects.toMatchObject({ code: "instrument.busy" });
+    integration.unsubscribe();
+    const askedMs = clock.nowMs();
+    expect((await meter.sample(100)).startMs - askedMs).toBeLessThan(100);
+  });
+
+  test.each(["sample", "trace"])("safe state ends a %s at once, and the meter stays usable", async (kind) => {
+    const { meter, instrument, clock, load } = await opened({ model });
+    const code = meter[kind](5000).catch((error) => error.code);
+    await clock.sleep(500);
+    await instrument.safeState();
+    expect(await code).toBe("instrument.refused");
+    expect(clock.nowMs()).toBeLessThan(700);
+    load.draw(0.01);
+    expect((await meter.sample(100)).mean).toBeCloseTo(0.01, 4);
+  });
+});
+
+test("a count that resets mid-campaign is flagged", async () => {
+  const { meter, emulated, clock } = await opened({});
+  clock.watch(5000, () => emulated.stream.receive(Buffer.from("TRAC:CLE\n")));
+  await expect(blocks(meter, 100)).rejects.toMatchObject({ code: "instrument.refused" });
+});
+
+test("a 34461A cannot trace", async () => {
+  const { meter } = await opened({ model: "34461A" });
+  await expect(meter.trace(10)).rejects.toMatchObject({ code: "instrument.unsupported" });
+});
+
+test.each([
+  [{ model: "34465A" }, "34465A", "34461A", /expected a 34465A, found .*34461A/],
+  [{ model: "34461A", rangeAmps: 1e-6 }, "", "", /34461A has none/],
+  [{}, "SCPI", "TSP", /Command Set/],
+  [{}, "1.000000E-01", "1.000000E-03", /RANG\? to read back 0.1/],
+])("refuses %j with %j as %j", async (settings, from, to, message) => {
+  const tap = new Wiretap();
+  tap.rewriteReplies((text) => text.replace(from, to));
+  await expect(opened(settings, { tap })).rejects.toThrow(message);
+});
