@@ -1,4 +1,4 @@
-// Commands from the Keithley DMM6500 Reference Manual.
+// The SCPI command set of the Keithley DMM6500.
 
 import { parseNumbers, withoutOverload } from "../scpi/protocol.js";
 import type { ScpiSession } from "../scpi/session.js";

@@ -1,4 +1,4 @@
-// Commands from the Keysight Truevolt Series Operating and Service Guide.
+// The command set of the Keysight Truevolt meters.
 
 import { parseNumbers } from "../scpi/protocol.js";
 import type { ScpiSession } from "../scpi/session.js";

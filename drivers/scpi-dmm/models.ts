@@ -6,7 +6,7 @@ type Percentages = readonly [ofReading: number, ofRange: number];
 
 interface Model {
   readonly digitises: boolean;
-  /** One-year DC current accuracy, by range in amperes. */
+  /** One-year DC current accuracy, by range in amperes. Assumed: not checked against the data sheets. */
   readonly accuracy: ReadonlyMap<number, Percentages>;
 }
 

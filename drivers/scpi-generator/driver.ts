@@ -1,4 +1,4 @@
-// Commands from the Keysight X-Series Signal Generators SCPI Command Reference.
+// The command set of the Keysight X-Series signal generators.
 
 import * as z from "zod";
 import type { Actuation, Interference, SignalGenerator } from "../capabilities/index.js";

@@ -1,4 +1,4 @@
-// Commands from the Rigol DP800 Series Programming Guide.
+// The command set of the Rigol DP800 series.
 
 import type { Actuation, Supply } from "../capabilities/index.js";
 import { parseNumbers } from "../scpi/protocol.js";
