@@ -64,3 +64,7 @@ export function cook({ seed, faults = [], altered }: UnitRecipe): {
     ),
   };
 }
+
+export function madeUpSerial(seed: number): string {
+  return `VIRTUAL-${String(seed).padStart(4, "0")}`;
+}

@@ -8,7 +8,7 @@ import { NO_OPERATOR, type Operator, VIRTUAL_OPERATOR } from "../../fixtures/ope
 import { planRun } from "../../runner/plan.js";
 import { Run } from "../../runner/run.js";
 import { loadScenario } from "../../scenario/load-scenario.js";
-import { faultNamed, readAlteration, type UnitRecipe } from "../../virtual/unit-recipe.js";
+import { faultNamed, madeUpSerial, readAlteration, type UnitRecipe } from "../../virtual/unit-recipe.js";
 import { VirtualBackend } from "../../virtual/virtual-backend.js";
 import type { RunFlags } from "../commands/run.js";
 import { tell } from "../output.js";
@@ -61,7 +61,7 @@ export async function runCommand(scenarioName: string, flags: RunFlags): Promise
   const { set, limits: limitsPath, fixture } = flags;
   const plan = await planRun(await loadScenario(scenarioName), config, { set, limitsPath, fixture });
   const operator = operatorFor(config);
-  const madeUp = recipe && `VIRTUAL-${String(recipe.seed).padStart(4, "0")}`;
+  const madeUp = recipe && madeUpSerial(recipe.seed);
   const serial =
     flags.serial === undefined
       ? (madeUp ?? (await askForSerial(config, operator)))

@@ -1,0 +1,69 @@
+import { describe, expect, it } from "vitest";
+import { defaultVirtualBench } from "../../bench/virtual/default-bench.js";
+import { runVirtual } from "../../bench/virtual/run-virtual.js";
+import { badSteps, measured } from "../shared/record.test-support.js";
+
+describe("production on the virtual bench", () => {
+  it.each([1, 2, 3])("passes good kit %i within 25 s of bench time, even strictly", async (seed) => {
+    const record = await runVirtual("production", { seed, strict: true });
+    expect(badSteps(record)).toEqual([]);
+    expect(record).toMatchObject({ outcome: "pass", notMeasured: [], bench: { virtual: true } });
+    expect(measured(record, "keyboard.goodKeys").value).toBe(122);
+    expect(record.durationSeconds).toBeLessThanOrEqual(25);
+  });
+
+  it("gives the same measurements for the same seed, and others for another", async () => {
+    const stepsOf = async (seed) => (await runVirtual("production", { seed })).steps;
+    const first = await stepsOf(7);
+    expect(await stepsOf(7)).toEqual(first);
+    expect(await stepsOf(8)).not.toEqual(first);
+  });
+
+  it.each([
+    ["dead-key", "keys"],
+    ["shorted-columns", "keys"],
+    ["weak-transmitter", "keyboard radio"],
+    ["deaf-receiver", "mouse radio"],
+    ["high-idle-current", "keyboard idle"],
+    ["dead-bind-button", "mouse bind"],
+    ["bind-lost-at-power-off", "keyboard reconnect"],
+  ])("fails %s at the step %s, and at no other", async (fault, step) => {
+    const record = await runVirtual("production", { faults: [fault] });
+    expect(record.outcome).toBe("fail");
+    expect(badSteps(record)).toEqual([step]);
+  });
+
+  it("names a dead key with its place in the matrix", async () => {
+    const record = await runVirtual("production", { faults: ["dead-key"] });
+    expect(measured(record, "keyboard.deadKeys")).toMatchObject({
+      value: 1,
+      note: "G (column 0, row 1) gives nothing",
+    });
+  });
+
+  const benchWithout = (pattern) => {
+    const config = defaultVirtualBench();
+    const wired = Object.entries(config.fixtures[0].wiring).filter(([role]) => !pattern.test(role));
+    return { ...config, fixtures: [{ wiring: Object.fromEntries(wired) }] };
+  };
+
+  it.each([
+    [/^mouse/, "mouse radio"],
+    [/^keyboard/, "keys"],
+    [/^mouse\.(left|right|middle|motion|meter|chargeMeter|supply)/, "mouse motion"],
+    [/bind$/, "keyboard bind"],
+    [/^bridge\.power/, "bridge radio"],
+  ])("tests what is wired on a bench without %s, and lists the rest", async (pattern, unmeasured) => {
+    const record = await runVirtual("production", {
+      config: benchWithout(pattern),
+      altered: { "keyboard.enterByPin": +/bind/.test(pattern.source) },
+    });
+    expect(badSteps(record)).toEqual([]);
+    expect(record.outcome).toBe("pass");
+    expect(record.notMeasured.map(({ name }) => name)).toContain(unmeasured);
+  });
+
+  it("does not pass on a bench with nothing wired", async () => {
+    expect((await runVirtual("production", { config: benchWithout(/./) })).outcome).toBe("error");
+  });
+});
