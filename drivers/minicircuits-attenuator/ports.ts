@@ -21,7 +21,8 @@ type Ask<Reply> = (message: string | Uint8Array, expected: string) => Promise<Re
 
 /** Setters answer too, so every request reads its reply. After a failure, a late one is waited out. */
 function asker<Reply>(conversation: Conversation, framer: Framer<Reply>): Ask<Reply> {
-  let replyOwed = false;
+  // An earlier program may have left one unread.
+  let replyOwed = true;
   return (message, expected) =>
     conversation.exchange(async () => {
       if (replyOwed) await conversation.resync(QUIET_MS, REPLY_MS);

@@ -53,6 +53,8 @@ export class ScpiLine {
 
   /** Passes over whatever an earlier program left unread. */
   async identify(): Promise<ScpiIdentity> {
+    // Half a line would otherwise become part of the maker's name, and of the marker.
+    await this.conversation.resync(QUIET_MS, REPLY_MS);
     await this.send("*IDN?");
     const expected = "maker, model, serial and firmware in reply to *IDN?";
     const { text, identity } = await this.conversation.read(identityFramer, REPLY_MS, expected);
