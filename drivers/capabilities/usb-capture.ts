@@ -27,7 +27,7 @@ export interface UsbCapture {
   /** Follows the receiver through power cycles. Errors if the capture itself breaks. */
   readonly events$: Observable<UsbEvent>;
   readonly pollIntervalMs: number;
-  /** Half-width of the error in an event's `atMs`, USB polling aside. */
+  /** Half-width of the error in an event's `atMs`, USB polling aside. A busy host widens it: read it after the event. */
   readonly stampUncertaintyMs: number;
   /** False if the receiver has not appeared in time, which may be the unit's fault. */
   waitUntilAttached(timeoutMs: number): Promise<boolean>;

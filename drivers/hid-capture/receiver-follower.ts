@@ -27,11 +27,10 @@ function signature(entries: Entries): string {
 export class ReceiverFollower implements UsbCapture {
   private readonly events = new Subject<UsbEvent>();
   readonly events$ = this.events.asObservable();
-  readonly stampUncertaintyMs: number;
   private readonly finder: ReceiverFinder;
   private readonly turns = new Turns();
   private readonly warned = new Set<string>();
-  private readonly waiters = new Set<() => void>();
+  private readonly waiters = new Set<(error?: Error) => void>();
   private readonly hints: Subscription | undefined;
   private attachment: Attachment | undefined;
   private failed: Attachment | undefined;
@@ -47,19 +46,23 @@ export class ReceiverFollower implements UsbCapture {
     private readonly context: DriverContext<CaptureSettings>,
     private readonly source: ReportSource,
   ) {
-    this.stampUncertaintyMs = source.stampUncertaintyMs;
     this.pollIntervalMs = pollIntervalOf(context.settings, []);
     this.finder = new ReceiverFinder(context);
     this.hints = context.links.hid.changes$?.subscribe(() => this.lookIn(0));
   }
 
+  get stampUncertaintyMs(): number {
+    return this.source.stampUncertaintyMs;
+  }
+
   async waitUntilAttached(timeoutMs: number): Promise<boolean> {
     if (!this.attachment && this.active()) {
-      await new Promise<void>((resolve) => {
-        const wake = (): void => {
+      await new Promise<void>((resolve, reject) => {
+        const wake = (error?: Error): void => {
           cancel();
           this.waiters.delete(wake);
-          resolve();
+          if (error) reject(error);
+          else resolve();
         };
         const cancel = this.context.clock.schedule(timeoutMs, wake);
         this.waiters.add(wake);
@@ -89,19 +92,27 @@ export class ReceiverFollower implements UsbCapture {
     });
   }
 
-  /** Ends the waits in progress. The capture goes on. */
+  /** Ends the waits in progress, with an error as false would blame the unit. The capture goes on. */
   interrupt(): void {
-    for (const wake of [...this.waiters]) wake();
+    const problem = "expected to wait for the receiver, but safe state came first";
+    const advice = "Wait again if it is still wanted.";
+    this.wakeWaiters(
+      new InstrumentError({ code: "instrument.refused", instrument: this.context.name, problem, advice }),
+    );
   }
 
   async close(): Promise<void> {
     this.closed = true;
     this.cancelLook();
     this.hints?.unsubscribe();
-    this.interrupt();
+    this.wakeWaiters();
     await this.turns.take(() => this.release());
     this.source.close();
     this.events.complete();
+  }
+
+  private wakeWaiters(error?: Error): void {
+    for (const wake of [...this.waiters]) wake(error);
   }
 
   private active(): boolean {
@@ -177,7 +188,7 @@ export class ReceiverFollower implements UsbCapture {
     this.events.next({ atMs, kind: "attached" });
     if (neverLeft) this.events.next({ atMs, kind: "gap" });
     for (const event of early) this.events.next(event);
-    this.interrupt();
+    this.wakeWaiters();
   }
 
   private unreadable(obstacle: unknown): InstrumentError {
@@ -210,7 +221,7 @@ export class ReceiverFollower implements UsbCapture {
     this.failed = this.attachment ?? this.failed;
     this.attachment = undefined;
     this.events.error(error);
-    this.interrupt();
+    this.wakeWaiters();
   }
 
   private async release(): Promise<void> {

@@ -185,6 +185,11 @@ export class HidLink {
     return this.transfer("read the report descriptor", () => this.handle.reportDescriptor());
   }
 
+  /** How long the report being delivered may have waited for a busy program. */
+  stalledMs(): number {
+    return this.handle.stalledMs?.() ?? 0;
+  }
+
   /** Resolves with the reason if the device's input still reaches the desktop. */
   inhibitDesktop(): Promise<string | undefined> {
     return this.transfer("inhibit its input", async () => {

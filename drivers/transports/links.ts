@@ -61,6 +61,8 @@ export interface HidHandle {
   reportDescriptor(): Promise<Uint8Array | undefined>;
   /** Keeps the device's input from the host's desktop until `close`. Rejects with the reason if it cannot. */
   inhibitDesktop?(): Promise<void>;
+  /** How long the report being delivered may have waited for a busy program. */
+  stalledMs?(): number;
   close(): Promise<void>;
 }
 

@@ -2,6 +2,8 @@ import { watch } from "node:fs";
 import type { Device, HIDAsync } from "node-hid";
 import { Observable, Subject } from "rxjs";
 import { InstrumentError, messageOf } from "../errors.js";
+import { RealClock } from "../time/real-clock.js";
+import { StallMeter } from "../time/stall-meter.js";
 import { HidSysfs } from "./hid-sysfs.js";
 import type { HidDeviceInfo, HidHandle, HidHost } from "./links.js";
 import { hidrawAccessRule, installRuleAdvice } from "./udev-rules.js";
@@ -64,14 +66,19 @@ function wrapDevice(device: HIDAsync, path: string, { platform, sysfs }: HidSyst
   const reports$ = new Subject<Uint8Array>();
   let closing: Promise<void> | undefined;
   let restoreDesktop: (() => void) | undefined;
+  let stalls: StallMeter | undefined;
   // node-hid emits a string here, not an Error.
   device.on("error", (error: unknown) => reports$.error(new Error(messageOf(error))));
   return {
     // A listener starts node-hid's reading thread, which a device used only for feature reports does not need.
     input$: new Observable((subscriber) => {
-      if (!closing && device.listenerCount("data") === 0) device.on("data", (data) => reports$.next(data));
+      if (!closing && !stalls) {
+        stalls = new StallMeter(new RealClock());
+        device.on("data", (data) => reports$.next(data));
+      }
       return reports$.subscribe(subscriber);
     }),
+    stalledMs: () => stalls?.stalledMs() ?? 0,
     write: async (report) => void (await device.write(Buffer.from(report))),
     sendFeatureReport: async (report) => void (await device.sendFeatureReport(Buffer.from(report))),
     getFeatureReport: (reportId, length) => device.getFeatureReport(reportId, length),
@@ -84,6 +91,7 @@ function wrapDevice(device: HIDAsync, path: string, { platform, sysfs }: HidSyst
     close() {
       closing ??= (async () => {
         reports$.complete();
+        stalls?.stop();
         restoreDesktop?.();
         // node-hid starts a read on the next tick, and throws from there if the device has closed by then.
         await new Promise((resolve) => process.nextTick(resolve));
