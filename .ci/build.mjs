@@ -10,7 +10,7 @@ const outdir = process.argv[2] ?? "dist";
 const scenarios = readdirSync("scenarios").filter((name) => existsSync(`scenarios/${name}/scenario.ts`));
 
 // Native, or loading files of their own at run time.
-const external = ["serialport", "node-hid", "johnny-five", "firmata-io", "jiti", "vitest"];
+const external = ["serialport", "node-hid", "johnny-five", "firmata-io", "jiti", "libsql", "pg", "vitest"];
 
 rmSync(outdir, { recursive: true, force: true });
 await build({

@@ -4,6 +4,7 @@ import { printable } from "../../results/index.js";
 import { SOFTWARE } from "../runner/run-header.js";
 import { addListCommand } from "./commands/list.js";
 import { addModelCommand } from "./commands/model.js";
+import { addResultsCommand } from "./commands/results.js";
 import { addRunCommand } from "./commands/run.js";
 import { EXIT, statusOfError } from "./exit-status.js";
 
@@ -22,6 +23,7 @@ export function buildProgram(): Command {
   addRunCommand(program);
   addListCommand(program);
   addModelCommand(program);
+  addResultsCommand(program);
   return program;
 }
 
