@@ -17,6 +17,7 @@ await build({
   entryPoints: {
     hidbench: "bench/cli/main.ts",
     index: "bench/index.ts",
+    "guard-process": "bench/safety/guard-process.ts",
     ...Object.fromEntries(scenarios.map((name) => [`scenario-${name}`, `scenarios/${name}/scenario.ts`])),
   },
   outdir,

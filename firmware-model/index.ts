@@ -11,7 +11,7 @@ export {
   transitionsOf,
 } from "./machines/graph.js";
 export { bridgeMachine, hidProtocolMachine } from "./machines/protocol-machines.js";
-export type * from "./modes.js";
+export * from "./modes.js";
 export type { Provenance } from "./parameters/definition.js";
 export {
   checkParameter,

@@ -1,6 +1,8 @@
 export type HidName = "keyboard" | "mouse";
 export type UnitName = HidName | "bridge";
 
+export const UNITS: readonly UnitName[] = ["keyboard", "mouse", "bridge"];
+
 /** Protocol modes of a keyboard or mouse. `halted` follows an unbind; `test` is the MTK mode. */
 export type HidMode =
   "off" | "idle" | "kissBind" | "bind" | "reconnect" | "data" | "asleep" | "halted" | "test";

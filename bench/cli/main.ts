@@ -2,3 +2,6 @@
 import { runProgram } from "./program.js";
 
 process.exitCode = await runProgram(process.argv);
+
+// A step that hung may have left a timer or socket behind, which would keep the process alive.
+process.stdout.write("", () => setTimeout(() => process.exit(), 500).unref());

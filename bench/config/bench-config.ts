@@ -1,12 +1,15 @@
 import type { Driver } from "../../drivers/driver.js";
 import type { Address } from "../../drivers/transports/address.js";
 import type { Device } from "../device/device.js";
+import type { Caps } from "../safety/caps.js";
 import type { Role } from "./roles.js";
 
 export interface InstrumentConfig {
   readonly name: string;
   /** The `driver:` value: a name from the catalogue, or the path of a module. */
   readonly driverName: string;
+  /** The same, with a path made absolute. */
+  readonly driverSource: string;
   readonly address: Address;
   /** YYYY-MM-DD. */
   readonly calibrationDue?: string;
@@ -36,6 +39,7 @@ export interface BenchConfig {
   readonly file?: { readonly path: string; readonly sha256: string };
   readonly device: Device;
   readonly serialPattern?: string;
+  readonly caps: Caps;
   /** Paths, by scenario name. */
   readonly limitsFiles: ReadonlyMap<string, string>;
   readonly instruments: ReadonlyMap<string, InstrumentConfig>;

@@ -33,6 +33,16 @@ export const benchFileSchema = z.strictObject({
     .min(1)
     .optional()
     .describe("A regular expression that a whole serial number must match"),
+  caps: z
+    .strictObject({
+      supplyVolts: z.number().positive().optional().describe("No supply is set or switched on above this"),
+      transmitSeconds: z
+        .number()
+        .min(0)
+        .optional()
+        .describe("Carriers and interference, added up over one run"),
+    })
+    .default({}),
   limits: z.record(z.string(), z.string().min(1)).default({}).describe("A limits file for each scenario"),
   instruments: z.record(z.string(), z.looseObject({ driver: instrumentSchema.shape.driver })).default({}),
   wiring: wiringSchema.optional(),

@@ -72,6 +72,7 @@ export async function readBenchFile(path: string): Promise<BenchConfig> {
     file: { path: resolve(path), sha256: file.sha256 },
     device: readDevice(file, written.device, folder),
     serialPattern,
+    caps: written.caps,
     limitsFiles: new Map(
       Object.entries(written.limits).map(([scenario, limits]) => [scenario, resolve(folder, limits)]),
     ),

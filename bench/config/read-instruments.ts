@@ -1,14 +1,12 @@
 import { dirname, resolve } from "node:path";
 import * as z from "zod";
-import { CATALOG } from "../../drivers/catalog.js";
 import type { Driver } from "../../drivers/driver.js";
 import { messageOf } from "../../drivers/errors.js";
 import type { YamlFile } from "../../drivers/files/yaml.js";
-import { didYouMean } from "../../drivers/nearest.js";
 import type { Address } from "../../drivers/transports/address.js";
-import { importDefault } from "../scenario/import-module.js";
 import type { InstrumentConfig } from "./bench-config.js";
 import { instrumentSchema } from "./bench-file-schema.js";
+import { loadDriver } from "./load-driver.js";
 
 export interface CheckedInstrument extends InstrumentConfig {
   readonly provides: ReturnType<Driver["provides"]>;
@@ -22,27 +20,6 @@ interface Source {
 
 const MODULE_PATH = /\.(m?ts|m?js)$/;
 
-async function findDriver({ file, path, virtual }: Source, name: string, written: string): Promise<Driver> {
-  const at = ["instruments", name, "driver"];
-  if (!MODULE_PATH.test(written)) {
-    const known = Object.hasOwn(CATALOG, written) ? CATALOG[written] : undefined;
-    if (known) return (await known.driver()).default;
-    throw file.fail(at, `there is no driver "${written}". ${didYouMean(written, Object.keys(CATALOG))}`);
-  }
-  if (virtual)
-    throw file.fail(at, "a driver of your own has no emulator, so it cannot be on a virtual bench");
-  const driver = (await importDefault(resolve(dirname(path), written), "driver").catch((error) => {
-    throw file.fail(at, messageOf(error));
-  })) as Partial<Driver> | undefined;
-  if (typeof driver?.open === "function" && typeof driver.provides === "function" && driver.settings) {
-    return driver as Driver;
-  }
-  throw file.fail(
-    at,
-    `${written} must have defineDriver({ settings, provides, open }) as its default export`,
-  );
-}
-
 function addressProblem(
   { stream, usb }: Driver,
   { port, host }: Address,
@@ -51,7 +28,7 @@ function addressProblem(
   if (!stream) return (port ?? host) ? `${driverName} takes neither port nor host` : undefined;
   if (port && host) return "give port or host, not both";
   if (port && stream.baudRate === undefined) return `${driverName} has no serial port: give host`;
-  const recognisable = stream.baudRate !== undefined && usb?.some(({ shared }) => !shared);
+  const recognisable = usb?.some(({ shared }) => !shared);
   if (port || host || recognisable) return undefined;
   return `say where it is, with ${stream.baudRate === undefined ? "host" : "port or host"}`;
 }
@@ -78,13 +55,31 @@ export async function readInstrument(
   if (!/^[\p{L}\p{N}_-]+$/u.test(name)) {
     throw file.fail(at, `the name "${name}" may hold only letters, digits, "-" and "_"`);
   }
-  const driverName = MODULE_PATH.test(entry.driver) ? entry.driver : entry.driver.toLowerCase();
-  const driver = await findDriver(source, name, driverName);
+  const isModule = MODULE_PATH.test(entry.driver);
+  if (isModule && source.virtual) {
+    throw file.fail(
+      [...at, "driver"],
+      "a driver of your own has no emulator, so it cannot be on a virtual bench",
+    );
+  }
+  const driverName = isModule ? entry.driver : entry.driver.toLowerCase();
+  const driverSource = isModule ? resolve(dirname(source.path), driverName) : driverName;
+  const driver = await loadDriver(driverSource).catch((error) => {
+    throw file.fail([...at, "driver"], messageOf(error));
+  });
   const settings = checkSettings(file, driver, entry, at);
   const { calibrationDue, port, host, baudRate } = file.check(instrumentSchema.loose(), entry, at);
   const address = { port, host, baudRate };
   const problem = source.virtual ? undefined : addressProblem(driver, address, driverName);
   if (problem) throw file.fail(at, `${name}: ${problem}`);
   const load = async (): ReturnType<InstrumentConfig["load"]> => ({ driver, settings });
-  return { name, driverName, address, calibrationDue, load, provides: driver.provides(settings) };
+  return {
+    name,
+    driverName,
+    driverSource,
+    address,
+    calibrationDue,
+    load,
+    provides: driver.provides(settings),
+  };
 }

@@ -54,6 +54,7 @@ export class Run implements RunServices {
     this.log = new RunLog(folder, bench.clock, this.startedAt, (error) => this.halt(error));
     this.events$ = this.log.events$;
     this.fixture = new Fixture(bench, plan.fixture.wiring);
+    this.fixture.faults$.subscribe((fault) => this.halt(fault));
   }
 
   /** Never rejects: whatever happens ends in safe state and a record. */

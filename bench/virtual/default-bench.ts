@@ -1,5 +1,5 @@
-import { CATALOG } from "../../drivers/catalog.js";
 import type { BenchConfig, InstrumentConfig, Wire, Wiring } from "../config/bench-config.js";
+import { loadDriver } from "../config/load-driver.js";
 import { CY4672 } from "../device/device.js";
 
 /** The upper of the two voltages at which the guide gives currents. */
@@ -46,11 +46,10 @@ function instrument(name: string, driverName: string, written: object = {}): Ins
   return {
     name,
     driverName,
+    driverSource: driverName,
     address: {},
     async load() {
-      const entry = CATALOG[driverName];
-      if (!entry) throw new RangeError(`There is no driver "${driverName}"`);
-      const driver = (await entry.driver()).default;
+      const driver = await loadDriver(driverName);
       return { driver, settings: driver.settings.parse(written) };
     },
   };
@@ -62,6 +61,7 @@ export function defaultVirtualBench(): BenchConfig {
     name: "virtual",
     virtual: true,
     device: CY4672,
+    caps: {},
     limitsFiles: new Map(),
     instruments: new Map(
       Object.entries(INSTRUMENTS).map(([name, [driver, settings]]) => [

@@ -6,6 +6,7 @@ import {
   type Defects,
   PARAMETERS,
   type ParameterValues,
+  UNITS,
   valuesWithSpread,
 } from "../../firmware-model/index.js";
 import { FAULTS, type Fault } from "./faults.js";
@@ -56,11 +57,10 @@ export function cook({ seed, faults = [], altered }: UnitRecipe): {
   defects: Defects;
 } {
   const chosen = faults.map(faultNamed);
-  const units = ["keyboard", "mouse", "bridge"] as const;
   return {
     values: Object.assign(valuesWithSpread(seed), ...chosen.map(({ values }) => values), altered),
     defects: Object.fromEntries(
-      units.map((unit) => [unit, mergeUnitDefects(chosen.map(({ defects }) => defects?.[unit]))]),
+      UNITS.map((unit) => [unit, mergeUnitDefects(chosen.map(({ defects }) => defects?.[unit]))]),
     ),
   };
 }

@@ -1,11 +1,10 @@
 import type { Load, UsbReceiver } from "../../drivers/emulation/surroundings.js";
-import type { Kit, UnitName } from "../../firmware-model/index.js";
+import { type Kit, UNITS, type UnitName } from "../../firmware-model/index.js";
 import { sameWire, type Wire, type Wiring } from "../config/bench-config.js";
 import { capabilityOf, type Role } from "../config/roles.js";
 import { UNMETERED_VOLTS } from "../fixtures/power-handles.js";
 import { PowerCircuit } from "./power-circuit.js";
 
-const UNITS = ["keyboard", "mouse", "bridge"] as const;
 const elementOf = ({ instrument, channel }: Wire): string => `${instrument}.${channel}`;
 
 /** The wires between emulated instruments and one kit. The kit can be swapped, as an operator would. */

@@ -1,3 +1,4 @@
+import { codeOf } from "../errors.js";
 import {
   atMostOne,
   describeHid,
@@ -35,12 +36,18 @@ function describe({ id, link }: Board): string {
 export async function findBoard(context: HidContext, { id, location, path }: RelaySettings): Promise<Board> {
   const opened: HidLink[] = [];
   let chosen: Board | undefined;
+  let busy: unknown;
   try {
     const boards: Board[] = [];
     for (const device of distinctPaths(await listHid(context, { ...RELAY_USB, location, path }))) {
       const relays = relayCount(device);
       if (relays === undefined) continue;
-      const link = await HidLink.open(context, device);
+      const link = await HidLink.open(context, device).catch((error) => {
+        if (codeOf(error) !== "instrument.busy") throw error;
+        // It may well be another bench's board. That matters only if ours is not among the rest.
+        busy ??= error;
+      });
+      if (!link) continue;
       opened.push(link);
       boards.push({ link, relays, id: (await readStatus(link, relays)).id });
     }
@@ -48,6 +55,11 @@ export async function findBoard(context: HidContext, { id, location, path }: Rel
     const matching = boards.filter((board) => id === undefined || board.id === id);
     const advice = "Give its `id` in the bench file, or its `location` if two boards have the same ID.";
     chosen = atMostOne(context.name, matching, { wanted, advice, describe });
+    // With nothing to tell boards apart, a free one may not be the one that is meant.
+    if (busy && (!chosen || id === undefined)) {
+      chosen = undefined;
+      throw busy;
+    }
     if (!chosen) throw hidNotFound(context.name, wanted, boards.map(describe));
     return chosen;
   } finally {

@@ -68,7 +68,7 @@ export async function runCommand(scenarioName: string, flags: RunFlags): Promise
       : checkedSerial(flags.serial, config);
 
   await recoverRuns(flags.out);
-  const bench = new Bench(config, recipe ? new VirtualBackend(config, recipe) : physicalBackend());
+  const bench = new Bench(config, recipe ? new VirtualBackend(config, recipe) : await physicalBackend());
   const run = new Run({
     bench,
     plan,

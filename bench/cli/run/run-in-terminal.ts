@@ -38,7 +38,13 @@ export async function runInTerminal(
 ): Promise<{ record: RunRecord; status: number }> {
   const trouble = stopOnTrouble(run);
   showProgress(run);
+  // A scenario that calls process.exit(0) has not passed anything.
+  const refuseEarlyExit = (): void => {
+    process.exitCode = EXIT.benchError;
+  };
+  process.once("exit", refuseEarlyExit);
   const result = await run.execute();
+  process.off("exit", refuseEarlyExit);
   const { record, folderPath, stored } = result;
   for (const failure of await run.fixture.bench.close()) tell(messageOf(failure));
   if (stored) await tryToWriteReport(record, folderPath);

@@ -1,0 +1,26 @@
+import { isAbsolute } from "node:path";
+import { CATALOG } from "../../drivers/catalog.js";
+import type { Driver } from "../../drivers/driver.js";
+import { InputError } from "../../drivers/errors.js";
+import { didYouMean } from "../../drivers/nearest.js";
+import { importDefault } from "../scenario/import-module.js";
+
+/** `source` is a name from the catalogue, or the absolute path of a user's module. */
+export async function loadDriver(source: string): Promise<Driver> {
+  if (!isAbsolute(source)) {
+    const known = Object.hasOwn(CATALOG, source) ? CATALOG[source] : undefined;
+    if (known) return (await known.driver()).default;
+    throw new InputError(
+      "input.invalid",
+      `there is no driver "${source}". ${didYouMean(source, Object.keys(CATALOG))}`,
+    );
+  }
+  const driver = (await importDefault(source, "driver")) as Partial<Driver> | undefined;
+  if (typeof driver?.open === "function" && typeof driver.provides === "function" && driver.settings) {
+    return driver as Driver;
+  }
+  throw new InputError(
+    "input.invalid",
+    `${source} must have defineDriver({ settings, provides, open }) as its default export`,
+  );
+}

@@ -1,0 +1,50 @@
+import { existsSync, realpathSync } from "node:fs";
+import type { Links } from "../../drivers/transports/links.js";
+import {
+  type PhysicalLinkOptions,
+  physicalLinks,
+  resolvePort,
+} from "../../drivers/transports/physical-links.js";
+import { parseHost } from "../../drivers/transports/tcp-stream.js";
+import { type Claimant, lockInstrument } from "./instrument-lock.js";
+
+/** One name for a port, however the bench file spells it. */
+async function streamPlace(options: PhysicalLinkOptions): Promise<string> {
+  const { instrument, address, driver } = options;
+  if (address.host !== undefined) {
+    const { host, port } = parseHost({ instrument, host: address.host, defaultPort: driver.stream?.tcpPort });
+    return `${host.toLowerCase().replace(/^localhost$/, "127.0.0.1")}:${port}`;
+  }
+  const [{ path } = { path: "" }] = await resolvePort(options);
+  return existsSync(path) ? realpathSync(path) : path.toUpperCase();
+}
+
+/** Holds the lock from before `open`, which can reset a board, until after `close`. */
+async function openLocked<Link extends { close(): Promise<void> }>(
+  place: string,
+  claimant: Claimant,
+  open: () => Promise<Link>,
+): Promise<Link> {
+  const release = await lockInstrument(place, claimant);
+  try {
+    const link = await open();
+    const close = link.close.bind(link);
+    link.close = () => close().finally(release);
+    return link;
+  } catch (error) {
+    release();
+    throw error;
+  }
+}
+
+/** Links to a real instrument that no other process is using. */
+export function lockedLinks(options: PhysicalLinkOptions & Claimant): Links {
+  const links = physicalLinks(options);
+  const openHid = links.hid.open.bind(links.hid);
+  return {
+    ...links,
+    openStream: async (probe) =>
+      openLocked(await streamPlace(options), options, () => links.openStream(probe)),
+    hid: Object.assign(links.hid, { open: (path: string) => openLocked(path, options, () => openHid(path)) }),
+  };
+}
