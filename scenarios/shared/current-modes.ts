@@ -1,0 +1,209 @@
+// Each mode in which a keyboard or mouse draws a steady mean current, and how the fixtures bring it about.
+
+import type { CurrentReading, HidName, Role } from "hidbench";
+import { connectingRoles, type ModeContext, restart, SLOWEST, typeWhile, wired } from "./exercise.js";
+import { isInputFrom, nudges } from "./probe.js";
+
+/** In amperes. After an overload or lost samples `mean` is NaN, and `problem` says so. */
+export type ModeCurrent = Pick<CurrentReading, "mean" | "uncertainty" | "problem">;
+
+/** A unit that is being kept in a mode. */
+export interface HeldMode {
+  /** The mean current at the present supply voltage. It may be read any number of times. */
+  read(): Promise<ModeCurrent>;
+  /** Why the unit could not be brought to the mode, where that is no fault. `read` then means nothing. */
+  readonly unavailable?: string;
+  leave?(): Promise<unknown>;
+}
+
+export interface CurrentMode {
+  readonly unit: HidName;
+  /** For a step's `needs`, `uses` and `timeoutMs`. */
+  readonly needs: readonly Role[];
+  readonly uses: readonly Role[];
+  readonly timeoutMs: number;
+  /** Restarts the unit and brings it to the mode. A unit that does not connect fails the step. */
+  enter(context: ModeContext): Promise<HeldMode>;
+}
+
+export interface Typing {
+  readonly keystrokesPerSecond: number;
+  readonly holdMs: number;
+  /** How many keystrokes one reading covers. */
+  readonly keystrokes?: number;
+}
+
+/** The guide's usage model, p. 107: each keystroke is held long enough for one keep-alive. */
+export const GUIDE_TYPING: Typing = { keystrokesPerSecond: 6, holdMs: 100 };
+
+const MINUTE_MS = 60_000;
+const READ_MS = 1000;
+const TEST_CHORD = ["LeftCtrl", "LeftAlt", "RightAlt", "RightCtrl", "F1"];
+const TEST_CHARACTERS = 24;
+const CHANNELS_IN_SUBSET = 13;
+/** The guide measures Rest 1 after a second of stillness. */
+const REST_1_MS = 1000;
+const FLAT_SHARE_OF_CUT_OFF = 0.9;
+
+function defineMode(
+  unit: HidName,
+  needs: readonly Role[],
+  enter: CurrentMode["enter"],
+  timeoutMs = 10 * MINUTE_MS,
+): CurrentMode {
+  return {
+    unit,
+    needs: [`${unit}.battery`, `${unit}.meter`, ...needs],
+    uses: connectingRoles(unit),
+    timeoutMs,
+    async enter(context) {
+      await restart(context, unit);
+      return enter(context);
+    },
+  };
+}
+
+function steady({ bench }: ModeContext, unit: HidName, durationMs = READ_MS): HeldMode {
+  return { read: () => wired(bench[unit].meter).sample(durationMs) };
+}
+
+/** A window of whole cycles can still gain or lose part of one, as the unit keeps its own time. */
+function overCycles(reading: CurrentReading, cycles: number): ModeCurrent {
+  return { ...reading, uncertainty: Math.hypot(reading.uncertainty, reading.mean / (2 * cycles)) };
+}
+
+/** Full power costs a few percent more, and the guide's figures are for a link that has stepped down. */
+function packetsToSettle({ model }: ModeContext): number {
+  const steps = model.value("link.maximumPaStep") - model.value("link.minimumPaStep");
+  return steps * model.value("link.windowPackets");
+}
+
+async function keepTyping(context: ModeContext, typing: Typing, leadIn: number): Promise<HeldMode> {
+  const { keystrokesPerSecond, holdMs, keystrokes = 18 } = typing;
+  const pace = { periodMs: 1000 / keystrokesPerSecond, holdMs };
+  const meter = wired(context.bench.keyboard.meter);
+  await typeWhile(context, pace, () => context.clock.sleep(leadIn * pace.periodMs));
+  return {
+    async read() {
+      const reading = await typeWhile(context, pace, () => meter.sample(keystrokes * pace.periodMs));
+      return overCycles(reading, keystrokes);
+    },
+  };
+}
+
+export function keyboardTyping(typing: Typing): CurrentMode {
+  return defineMode("keyboard", ["keyboard.matrix"], (context) =>
+    keepTyping(context, typing, packetsToSettle(context) / 2),
+  );
+}
+
+export const keyboardIdle = defineMode("keyboard", [], async (context) => {
+  // Long enough for a unit that is not connected to have given up too.
+  await context.clock.sleep(SLOWEST * context.model.value("keyboard.txTimeoutMs"));
+  return steady(context, "keyboard");
+});
+
+/** Typing with the receiver switched off. */
+export const keyboardSearching = defineMode(
+  "keyboard",
+  ["keyboard.matrix", "bridge.power"],
+  async (context) => {
+    await context.bench.bridge.reach("off");
+    const held = await keepTyping(context, GUIDE_TYPING, 2);
+    return { ...held, leave: () => context.bench.keyboard.reach("off") };
+  },
+);
+
+/** The CY4672's built-in pangram, which types into the host. */
+export const keyboardTypingTest = defineMode(
+  "keyboard",
+  ["keyboard.matrix", "bridge.usb"],
+  async (context) => {
+    const { bench, clock, device, model } = context;
+    const matrix = wired(bench.keyboard.matrix);
+    const characterMs = model.value("keyboard.testCharacterMs");
+    for (const key of TEST_CHORD) await matrix.down(key);
+    await clock.sleep(device.timing.buttonPressMs);
+    await matrix.releaseAll();
+    await clock.sleep((packetsToSettle(context) / 2) * characterMs);
+
+    const log = wired(bench.bridge.usb).listen();
+    const typed = await log.waitFor((event) => isInputFrom("keyboard", event), SLOWEST * characterMs);
+    log.stop();
+    const meter = wired(bench.keyboard.meter);
+    return {
+      unavailable: typed
+        ? undefined
+        : "the chord started no typing test; the firmware may be built without it",
+      read: async () => overCycles(await meter.sample(TEST_CHARACTERS * characterMs), TEST_CHARACTERS),
+      leave: () => bench.keyboard.reach("off"),
+    };
+  },
+);
+
+export const mouseActive = defineMode("mouse", ["mouse.motion"], async (context) => {
+  const motion = wired(context.bench.mouse.motion);
+  await motion.start("forward");
+  await context.clock.sleep(packetsToSettle(context) * context.model.value("mouse.reportMs"));
+  return { ...steady(context, "mouse"), leave: () => motion.stop() };
+});
+
+function mouseResting(stillMs: (context: ModeContext) => number, timeoutMs?: number): CurrentMode {
+  const enter = async (context: ModeContext): Promise<HeldMode> => {
+    await context.clock.sleep(stillMs(context));
+    return steady(context, "mouse", READ_MS / 2);
+  };
+  return defineMode("mouse", [], enter, timeoutMs);
+}
+
+/** It lasts only a few seconds, so read it at once. */
+export const mouseRest1 = mouseResting(() => REST_1_MS);
+export const mouseRest2 = mouseResting(({ model }) => SLOWEST * model.value("mouse.rest2AfterMs"));
+/** Takes 18 minutes on a physical bench. */
+export const mouseRest3 = mouseResting(
+  ({ model }) => SLOWEST * model.value("mouse.rest3AfterMs"),
+  180 * MINUTE_MS,
+);
+
+/** Where a CY4672 mouse ends up once it has given up on its receiver. */
+export const mouseBriefcase = defineMode("mouse", ["bridge.power"], async (context) => {
+  const { bench, clock, model } = context;
+  await bench.mouse.reach("off");
+  await bench.bridge.reach("off");
+  await bench.mouse.reach("reconnect");
+  const searchMs =
+    model.value("hid.reconnectPasses") * CHANNELS_IN_SUBSET * model.value("hid.reconnectChannelMs");
+  const roundMs = searchMs + model.value("mouse.connectPauseMs");
+  await clock.sleep(SLOWEST * model.value("mouse.connectAttempts") * roundMs);
+  // A whole round, so that a mouse that is still searching cannot hide in a pause.
+  return { ...steady(context, "mouse", roundMs), leave: () => bench.mouse.reach("off") };
+});
+
+/** Turned off by a flat battery. This mode sets the supply itself, and puts it back. */
+export const mouseOff = defineMode("mouse", ["mouse.supply"], async (context) => {
+  const { bench, clock, model } = context;
+  const supply = wired(bench.mouse.supply);
+  const volts = supply.volts();
+  await supply.setVolts(FLAT_SHARE_OF_CUT_OFF * model.value("mouse.cutOffVolts"));
+  // The mouse looks at its battery when input wakes it, and turns off once it is at rest again.
+  await clock.sleep(REST_1_MS);
+  await nudges(context as Parameters<typeof nudges>[0], "mouse")[0]?.();
+  await clock.sleep(2 * REST_1_MS);
+  return {
+    ...steady(context, "mouse", READ_MS / 2),
+    async leave() {
+      await bench.mouse.reach("off");
+      await supply.setVolts(volts);
+    },
+  };
+});
+
+/** Brings a mode about, and measures its mean current at the present supply voltage. */
+export async function measureMode(context: ModeContext, mode: CurrentMode): Promise<ModeCurrent> {
+  const held = await mode.enter(context);
+  const current = held.unavailable
+    ? { mean: Number.NaN, uncertainty: Number.NaN, problem: held.unavailable }
+    : await held.read();
+  await held.leave?.();
+  return current;
+}
