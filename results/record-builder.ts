@@ -172,11 +172,11 @@ export class RecordBuilder {
   }
 }
 
-function attemptOutcome({ end, measurements }: OpenStep): StepOutcome {
+function attemptOutcome({ end, measurements, earlierAttempts }: OpenStep): StepOutcome {
   const ending = end?.ending ?? "aborted";
   if (ending !== "done" && ending !== "skipped") return ending;
-  // A step cannot take back what it has measured by skipping the rest.
-  let outcome: StepOutcome = ending === "done" ? "pass" : "skipped";
+  // Skipping takes back neither what was measured nor how the attempt before ended.
+  let outcome: StepOutcome = ending === "done" ? "pass" : (earlierAttempts.at(-1)?.outcome ?? "skipped");
   for (const measurement of measurements.values()) {
     if (measurement.outcome === "fail") return "fail";
     if (measurement.outcome === "inconclusive") outcome = "error";

@@ -11,8 +11,7 @@ import { RunWriter } from "./run-writer.js";
 import { type Database, keyText, type Sql } from "./sql.js";
 
 const RUNS_PER_TRANSACTION = 200;
-/** File times are coarse, 2 s on FAT: a folder that changed so lately may change again and keep its time. */
-const SETTLED_MS = 2500;
+const NOTICEABLE_BACKLOG = 2000;
 
 /**
  * Brings the index up to date with the run folders. A quick pass follows the change log, which names every run
@@ -22,6 +21,7 @@ export async function indexFolders(
   database: Database,
   outDirectory: string,
   depth: "quick" | "full",
+  onBacklog?: (runs: number) => void,
 ): Promise<void> {
   const seenBytes = Number((await readState(database, "change log bytes")) ?? Number.NaN);
   const log = readChangeLog(outDirectory, seenBytes);
@@ -33,12 +33,13 @@ export async function indexFolders(
     for (const [name] of waiting) if (!isUnfinished(join(outDirectory, name))) stale.add(name);
     const { mtimeMs } = statSync(outDirectory);
     if ((await readState(database, "listed at")) !== String(mtimeMs)) {
-      if (Math.abs(Date.now() - mtimeMs) > SETTLED_MS) state.push(["listed at", String(mtimeMs)]);
+      if (hasSettled(mtimeMs)) state.push(["listed at", String(mtimeMs)]);
       for (const name of await addedOrRemoved(database, outDirectory)) stale.add(name);
     }
   }
 
   const names = [...stale];
+  if (names.length >= NOTICEABLE_BACKLOG) onBacklog?.(names.length);
   for (let start = 0; start < names.length; start += RUNS_PER_TRANSACTION) {
     await database.write(async (sql) => {
       const writer = new RunWriter(sql);
@@ -49,6 +50,11 @@ export async function indexFolders(
     await nextTurn();
   }
   for (const [name, value] of state) await writeState(database, name, value);
+}
+
+/** File times tick every few milliseconds, or every 2 s on FAT. Within a tick, a folder can change unseen. */
+function hasSettled(mtimeMs: number): boolean {
+  return Math.abs(Date.now() - mtimeMs) > (mtimeMs % 1000 === 0 ? 2500 : 50);
 }
 
 function isUnfinished(folderPath: string): boolean {

@@ -14,6 +14,13 @@ const DAMAGED = /NOTADB|CORRUPT/;
 const READ_ONLY = /EACCES|EPERM|EROFS|READONLY|CANTOPEN/;
 const TABLES = ["folders", "values", "failures", "units", "series", "runs"];
 
+export interface IndexOptions {
+  /** Read every run again, not only those that the index has not seen. */
+  readonly rebuild?: boolean;
+  /** Called before reading so many runs that it will take seconds. */
+  readonly onBacklog?: (runs: number) => void;
+}
+
 /** Queries over one results folder. The run folders are the truth; the index only makes asking fast. */
 export class ResultsIndex extends SqlQueries {
   #lastCatchUp: Promise<unknown> = Promise.resolve();
@@ -21,18 +28,19 @@ export class ResultsIndex extends SqlQueries {
   private constructor(
     database: Database,
     readonly outDirectory: string,
+    private readonly onBacklog: IndexOptions["onBacklog"],
   ) {
     super(database);
   }
 
-  /** Recovers orphaned runs, then reads the runs that the index has not seen, or all of them to `rebuild`. */
-  static async open(outDirectory: string, { rebuild = false } = {}): Promise<ResultsIndex> {
+  /** Recovers orphaned runs, then reads the runs that the index has not seen. */
+  static async open(outDirectory: string, { rebuild, onBacklog }: IndexOptions = {}): Promise<ResultsIndex> {
     if (!isFolder(outDirectory))
       throw new ResultsError("input.unreadable", `There is no results folder at ${outDirectory}`);
     recoverOrphans(outDirectory);
     const path = housekeepingPath(outDirectory, "index.sqlite");
     const openAt = async (file: string): Promise<ResultsIndex> => {
-      const index = new ResultsIndex(await openSqlite(file), resolve(outDirectory));
+      const index = new ResultsIndex(await openSqlite(file), resolve(outDirectory), onBacklog);
       try {
         if (rebuild) await index.#forgetAll();
         await index.catchUp("full");
@@ -107,7 +115,7 @@ export class ResultsIndex extends SqlQueries {
 
   protected catchUp(depth: "quick" | "full"): Promise<void> {
     const pass = this.#lastCatchUp
-      .then(() => indexFolders(this.database, this.outDirectory, depth))
+      .then(() => indexFolders(this.database, this.outDirectory, depth, this.onBacklog))
       .catch((error: unknown) => {
         throw storageError(`index ${this.outDirectory}`, error);
       });

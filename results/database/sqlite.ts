@@ -5,6 +5,18 @@ import type { Database, Sql, SqlValue } from "./sql.js";
 
 const MOST_STATEMENTS = 400;
 
+let lastTurn: Promise<unknown> = Promise.resolve();
+
+/**
+ * Every connection of this process waits in one queue. A query must not see another caller's unfinished
+ * transaction, and waiting for a lock blocks the thread, so that a holder in this process could never let go.
+ */
+function inTurn<T>(work: () => Promise<T>): Promise<T> {
+  const turn = lastTurn.then(work);
+  lastTurn = turn.catch(() => undefined);
+  return turn;
+}
+
 /** Opens or creates the file, and brings its tables up to date. */
 export async function openSqlite(path: string): Promise<Database> {
   let database: Sqlite | undefined;
@@ -13,7 +25,8 @@ export async function openSqlite(path: string): Promise<Database> {
     const connection = new Connection(path);
     database = new Sqlite(connection, path);
     // The index can be rebuilt, so it need not be synced at every commit.
-    connection.exec("PRAGMA busy_timeout = 30000; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL");
+    const settings = "PRAGMA busy_timeout = 30000; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL";
+    await inTurn(async () => connection.exec(settings));
     await migrate(database, "sqlite");
     return database;
   } catch (error) {
@@ -26,7 +39,6 @@ class Sqlite implements Database {
   // The library frees a statement only when it is collected, so each is prepared once.
   readonly #statements = new Map<string, (parameters: readonly SqlValue[]) => unknown[]>();
   readonly #direct: Sql = { rows: async (text, parameters) => this.#run(text, parameters) };
-  #lastTurn: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly connection: Libsql.Database,
@@ -34,11 +46,11 @@ class Sqlite implements Database {
   ) {}
 
   rows<Row extends SqlValue[]>(text: string, parameters?: readonly SqlValue[]): Promise<Row[]> {
-    return this.#inTurn(() => this.#direct.rows<Row>(text, parameters));
+    return inTurn(() => this.#direct.rows<Row>(text, parameters));
   }
 
   write<T>(work: (sql: Sql) => Promise<T>): Promise<T> {
-    return this.#inTurn(async () => {
+    return inTurn(async () => {
       this.#run("BEGIN IMMEDIATE");
       try {
         const result = await work(this.#direct);
@@ -51,17 +63,10 @@ class Sqlite implements Database {
   }
 
   close(): Promise<void> {
-    return this.#inTurn(async () => {
+    return inTurn(async () => {
       this.#statements.clear();
       if (this.connection.open) this.connection.close();
     });
-  }
-
-  /** There is one connection, and a query must not see another caller's unfinished transaction. */
-  #inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const turn = this.#lastTurn.then(work);
-    this.#lastTurn = turn.catch(() => undefined);
-    return turn;
   }
 
   #run<Row>(text: string, parameters: readonly SqlValue[] = []): Row[] {

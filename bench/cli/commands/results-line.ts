@@ -1,4 +1,4 @@
-import { ResultsIndex } from "../../../results/database/results-index.js";
+import type { ResultsIndex } from "../../../results/database/results-index.js";
 import { syncResults } from "../../../results/database/sync.js";
 import { VIRTUAL_NOTICE } from "../../../results/findings.js";
 import { formatQuantity, type RunOutcome } from "../../../results/index.js";
@@ -9,6 +9,7 @@ import {
   filterOf,
   noRunsMessage,
   openCentral,
+  openIndex,
   type SourceFlags,
   tellLeftOut,
   withQueries,
@@ -43,7 +44,7 @@ export async function sync(flags: SourceFlags): Promise<void> {
   const central = await openCentral();
   let index: ResultsIndex | undefined;
   try {
-    index = await ResultsIndex.open(flags.out, flags);
+    index = await openIndex(flags);
     const report = await syncResults(index, central);
     tellLeftOut(report.problems);
     if (flags.json) printJson(report);

@@ -33,6 +33,13 @@ export function filterOf({
   return { virtual, scenario, station, fixture, operator, sinceMs: since, untilMs: until };
 }
 
+export function openIndex({ out, rebuild }: SourceFlags): Promise<ResultsIndex> {
+  return ResultsIndex.open(out, {
+    rebuild,
+    onBacklog: (runs) => tell(`Reading ${runs} runs into the index...`),
+  });
+}
+
 export function openCentral(): Promise<CentralDatabase> {
   const url = process.env[DATABASE_URL_VARIABLE]?.trim();
   if (url) return CentralDatabase.open(url);
@@ -46,7 +53,7 @@ export async function withQueries<T>(
   flags: SourceFlags,
   work: (queries: ResultsQueries) => Promise<T>,
 ): Promise<T> {
-  const queries = await (flags.central ? openCentral() : ResultsIndex.open(flags.out, flags));
+  const queries = await (flags.central ? openCentral() : openIndex(flags));
   try {
     if (queries instanceof ResultsIndex) tellLeftOut(await queries.unreadable());
     return await work(queries);
