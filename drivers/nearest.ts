@@ -12,11 +12,12 @@ export function didYouMean(word: string, names: readonly string[]): string {
   if (!nearest) return "There is nothing to choose from.";
 
   // Two edits allow for swapped letters, but would turn any very short word into any other.
-  const allowedEdits = typed.length < 4 ? 1 : Math.max(2, Math.floor(typed.length / 3));
-  if (nearest.edits <= allowedEdits) return `Did you mean "${nearest.name}"?`;
-
+  const allowedEdits =
+    typed.length < 4 ? Math.min(1, typed.length - 1) : Math.max(2, Math.floor(typed.length / 3));
   const containing = names.filter((name) => name.toLowerCase().includes(typed));
-  if (typed.length >= 3 && containing.length === 1) return `Did you mean "${containing[0]}"?`;
+  const isPartOfOne = nearest.edits > 1 && typed.length >= 3 && containing.length === 1;
+  if (isPartOfOne) return `Did you mean "${containing[0]}"?`;
+  if (nearest.edits <= allowedEdits) return `Did you mean "${nearest.name}"?`;
 
   const unlisted = names.length - MOST_NAMES_LISTED;
   const listed = names.slice(0, MOST_NAMES_LISTED).join(", ");

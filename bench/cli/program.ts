@@ -2,6 +2,7 @@ import { Command, CommanderError } from "commander";
 import { messageOf } from "../../drivers/errors.js";
 import { printable } from "../../results/index.js";
 import { SOFTWARE } from "../runner/run-header.js";
+import { addAnalyzeCommand } from "./commands/analyze.js";
 import { addListCommand } from "./commands/list.js";
 import { addModelCommand } from "./commands/model.js";
 import { addResultsCommand } from "./commands/results.js";
@@ -22,6 +23,7 @@ export function buildProgram(): Command {
     .addHelpText("after", "\nExample:\n  hidbench run production");
   addRunCommand(program);
   addListCommand(program);
+  addAnalyzeCommand(program);
   addModelCommand(program);
   addResultsCommand(program);
   return program;

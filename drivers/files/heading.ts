@@ -9,6 +9,7 @@ export interface Heading {
 }
 
 const LONGEST_HEADING = 200;
+const LETTERED = /(^|[^a-z])(channel|chan|ch|trace|port|phase|probe|input|unit|dut)$/i;
 
 /** "Max_Current", "maxCurrent" and "max current" all become "max current". */
 export function wordsOf(text: string): string {
@@ -30,8 +31,9 @@ export function parseHeading(cell: string): Heading {
     /^(.+?)(?:[ _]in[ _]|[ _/,:.-]+)([\p{L}%]+|db.v\/m|dbm\/hz)$/iu.exec(text) ??
     /^(.+?\p{Ll}{2})(\p{Lu}\p{L}*)$/u.exec(text);
   const [, name = "", unit = ""] = suffix ?? [];
-  // In "Current min" and "Channel C" the last word is part of the name.
-  if (parseUnit(unit) && !/^(min|c)$/i.test(unit)) return { name: wordsOf(name), unit };
+  // In "Current min" and "Channel A" the last word is part of the name.
+  const isName = /^(min|c)$/i.test(unit) || (unit.length === 1 && LETTERED.test(name));
+  if (parseUnit(unit) && !isName) return { name: wordsOf(name), unit };
 
   const last = brackets.at(-1);
   if (last) return { name: wordsOf(text.replace(last[0], " ")), unit: last[1]?.trim() || undefined };

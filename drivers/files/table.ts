@@ -8,6 +8,8 @@ import { convert, hasMultiples, parseUnit } from "./units.js";
 
 const MAX_TABLE_BYTES = 2_000_000;
 const MAX_TITLE_ROWS = 100;
+/** Headings that were wrapped by hand hold line breaks. */
+const MAX_HEADER_LINES = 10;
 
 export interface Column {
   /** What its heading may say, the usual name first. Case, punctuation and a unit do not count. */
@@ -96,11 +98,14 @@ function findHeader(lines: readonly string[], columns: Columns): Header {
   let best: Header = { line: 1, delimiter: ",", cells: [], places: new Map() };
   for (const delimiter of DELIMITERS) {
     if (delimiter === " " && best.places.size > 1) break;
-    for (const [index, line] of lines.slice(0, MAX_TITLE_ROWS + 1).entries()) {
-      const cells = splitRow(line, delimiter).cells.slice(0, mostCells);
+    for (let index = 0; index < Math.min(lines.length, MAX_TITLE_ROWS + 1); index++) {
+      const text = lines.slice(index, index + MAX_HEADER_LINES).join("\n");
+      const row = splitRow(text, delimiter);
+      const cells = row.cells.slice(0, mostCells);
       // A delimiter that the line does not hold would only be taken for a table of one column.
       if (cells.length < 2 && delimiter !== "\t") continue;
-      const header = { line: index + 1, delimiter, cells, places: placesIn(cells, columns) };
+      const line = index + text.slice(0, row.end - 1).split("\n").length;
+      const header = { line, delimiter, cells, places: placesIn(cells, columns) };
       if (score(header) > score(best)) best = header;
     }
   }

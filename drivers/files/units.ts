@@ -55,7 +55,7 @@ const OHMS = /^([mMkK]?)(?:[oO]hms?|[\u03a9\u2126])$/;
 const OHM_PREFIXES: Prefixes = { m: 1e-3, k: 1e3, K: 1e3, M: 1e6 };
 
 export function parseUnit(text: string): Unit | undefined {
-  const symbol = text.trim();
+  const symbol = text.replace(/\s/g, "");
   const ohms = OHMS.exec(symbol);
   if (ohms) return { base: "ohm", factor: OHM_PREFIXES[ohms[1] ?? ""] ?? 1 };
   // Millihertz to one writer, and a slip for MHz to another.

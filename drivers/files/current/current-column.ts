@@ -8,7 +8,7 @@ import type { CurrentFileOptions } from "./current-file.js";
 import type { Dialect } from "./dialects.js";
 
 const CURRENT_NAME =
-  /\b(current|curr|amperage|strom|stromstärke|courant|corriente|corrente|stroom|i(dd|cc|bat+|in|out|load)?)\d*\b|电流|電流/;
+  /\b(current|curr|amp|amperage|strom|stromstärke|courant|corriente|corrente|stroom|i(dd|cc|bat+|in|out|load)?)\d*\b|电流|電流/;
 /** Settings and extremes that some tools log beside the current itself. */
 const SIDE_NAME =
   /\b(limit|range|set|setpoint|compliance|min|max|minimum|maximum|peak|std|stdev|error|offset)\b/;
@@ -40,6 +40,7 @@ export function findCurrent(
     flag: "--current-unit",
     choices: shuntOhms ? "V or mV, across the shunt" : "A, mA, uA or nA",
     given: currentUnit,
+    other: timeColumn && !(timeColumn.unit ?? options.timeUnit) ? "--time-unit" : undefined,
     stated: findSetting(layout, VERTICAL_UNIT)?.unit,
     implied: () => (shuntOhms ? dialect.currentUnit && "V" : dialect.currentUnit),
   });
@@ -62,11 +63,14 @@ export function findCurrent(
 
 /** The best first: by unit, then by name, then by being the only column that it could be. */
 function candidatesIn(layout: Layout, timeColumn: LogColumn | undefined, shuntOhms?: number): LogColumn[] {
-  const columns = numberColumns(layout).filter((column) => column !== timeColumn);
-  const unitless = columns.filter(({ unit, name }) => !unit && (shuntOhms || !OTHER_NAME.test(name)));
+  const columns = layout.columns.filter((column) => column !== timeColumn);
+  const unitless = columns
+    .filter(({ kind }) => kind === "number")
+    .filter(({ unit, name }) => !unit && (shuntOhms || !OTHER_NAME.test(name)));
   const byUnit = columns.filter((column) => baseOf(column) === (shuntOhms ? "V" : "A"));
   const byName = shuntOhms ? [] : unitless.filter(({ name }) => CURRENT_NAME.test(name));
   const rank = (column: LogColumn): number =>
+    (column.kind === "number" ? 0 : 4) +
     (SIDE_NAME.test(column.name) ? 2 : 0) +
     (byUnit.includes(column) && CURRENT_NAME.test(column.name) ? 0 : 1);
   const mainByName = byName.filter(({ name }) => !SIDE_NAME.test(name));

@@ -1,6 +1,6 @@
 import { kindOf } from "../logs/cell-kinds.js";
 import { type Field, numberColumns } from "../logs/choose.js";
-import type { LogColumn } from "../logs/columns.js";
+import { directionOf, type LogColumn } from "../logs/columns.js";
 import { type Layout, readLayout } from "../logs/layout.js";
 import { chunksOf, type Line, lineEnd, lineText, nextLineStart } from "../logs/lines.js";
 import { type Batch, type PlainShape, scanPlainRows } from "../logs/plain-rows.js";
@@ -174,7 +174,6 @@ function msPerUnit(time: TimeSource, timeColumns: readonly LogColumn[]): number 
       return read(cells);
     })
     .filter((value) => typeof value === "number");
-  const steps = firstTimes.slice(1).map((value, row) => Math.sign(value - (firstTimes[row] ?? value)));
-  const direction = steps.includes(-1) && !steps.includes(1) ? -1 : 1;
+  const direction = directionOf(firstTimes) || 1;
   return direction * (time.kind === "number" ? (convert(1, time.field.unit, "ms") ?? 1) : 1);
 }

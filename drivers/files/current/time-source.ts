@@ -64,7 +64,7 @@ export function timeSourceOf(
 
   const field = fieldOf(layout, column, {
     flag: "--time-unit",
-    choices: "s, ms or us",
+    choices: "s, ms, us, min, h or d",
     given: options.timeUnit,
     stated: findSetting(layout, /horizontal units?|x[ -]?(?:axis )?units?/)?.unit,
     implied: () => unixUnit(column, warnings) ?? ARDUINO_UNITS.get(column.name) ?? dialect.timeUnit,

@@ -17,7 +17,7 @@ export function isNoReading(cell: string): boolean {
 export function kindOf(cell: string): CellKind {
   if (PLAIN_NUMBER.test(cell)) return "number";
   if (cell === "" || isNoReading(cell)) return "empty";
-  if (!/\d/.test(cell)) return "text";
+  if (!/\p{Nd}/u.test(cell)) return "text";
   const parts = splitQuantity(cell);
   const unitFits = parts && (parts.unit === "" || parseUnit(parts.unit));
   if (unitFits && parseNumber(parts.number, ".") !== undefined) return "number";
@@ -25,9 +25,10 @@ export function kindOf(cell: string): CellKind {
 }
 
 export function startsLikeNumber(cell: string): boolean {
-  return /^[+\u2212-]?[.,]?\d/.test(cell);
+  return /^[+\u2013\u2212-]?[.,]?\p{Nd}/u.test(cell);
 }
 
+/** A spreadsheet's "#DIV/0!" or "#N/A" is a damaged cell, not a comment. */
 export function isComment(line: string): boolean {
-  return /^\s*"?(#(?!n\/a)|!|%|\/\/)/i.test(line);
+  return /^\s*"?(#(?!n\/a|div\/0!|(value|ref|num)!|name\?)|!|%|\/\/)/i.test(line);
 }

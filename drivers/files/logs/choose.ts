@@ -37,28 +37,31 @@ export function namedColumn(layout: Layout, wanted: string): LogColumn {
   throw new InputError("input.usage", printable(`${problem} ${didYouMean(wanted, names)}`));
 }
 
+interface UnitSources {
+  readonly flag: string;
+  readonly choices: string;
+  /** The flag's value. */
+  readonly given: string | undefined;
+  /** By a setting above the table. */
+  readonly stated?: string;
+  /** By the format or the values. Asked last. */
+  readonly implied?: () => string | undefined;
+  /** The flag for another column that has no unit either, so that one message names both. */
+  readonly other?: string;
+}
+
 /** Settles a column's unit from the file, then the flag, then what the format implies. It never guesses. */
-export function fieldOf(
-  { path }: Layout,
-  column: LogColumn,
-  source: {
-    flag: string;
-    choices: string;
-    given: string | undefined;
-    stated?: string;
-    implied?: () => string | undefined;
-  },
-): Field {
-  const { flag, choices, given } = source;
-  const stated = column.headingUnit ?? (column.unit ? undefined : source.stated);
+export function fieldOf({ path }: Layout, column: LogColumn, sources: UnitSources): Field {
+  const { flag, choices, given, other } = sources;
+  const stated = column.headingUnit ?? (column.unit ? undefined : sources.stated);
   if (stated && given && convert(1, given, stated) !== 1) {
     throw invalidFile(
       path,
       `the file says that column ${column.label} is in ${stated}, but ${flag} says ${given}.`,
     );
   }
-  const unit = stated ?? given ?? column.unit ?? source.implied?.();
-  if (!unit)
-    throw invalidFile(path, `column ${column.label} has no unit. Give it with ${flag} (${choices}).`);
-  return { column, unit, allowsBare: Boolean(stated ?? given) || !column.unit };
+  const unit = stated ?? given ?? column.unit ?? sources.implied?.();
+  if (unit) return { column, unit, allowsBare: Boolean(stated ?? given) || !column.unit };
+  const also = other ? `, and the other column's with ${other}` : "";
+  throw invalidFile(path, `column ${column.label} has no unit. Give it with ${flag} (${choices})${also}.`);
 }

@@ -38,10 +38,15 @@ function onlyMark(marks: Set<DecimalMark>): DecimalMark | undefined {
   return marks.size === 1 ? [...marks][0] : undefined;
 }
 
+function commonest(kinds: readonly CellKind[]): CellKind {
+  const share = (kind: CellKind): number => kinds.filter((other) => other === kind).length;
+  return [...new Set(kinds)].sort((a, b) => share(b) - share(a))[0] ?? "empty";
+}
+
 export function describeColumns({ header, data, width, delimiter, decimal }: Head): LogColumn[] {
   const contents = Array.from({ length: Math.max(width, header.names.length) }, (_, index) => {
     const filled = data.filter(({ kinds }) => (kinds[index] ?? "empty") !== "empty");
-    const kind = filled[0]?.kinds[index] ?? "empty";
+    const kind = commonest(filled.map(({ kinds }) => kinds[index] ?? "empty"));
     const examples = filled.map(({ cells }) => cells[index] ?? "");
     const numbers = kind === "number" ? examples.filter((cell) => /[.,]/.test(cell)) : [];
     const marks = decimalMarksIn(numbers.map((cell) => splitQuantity(cell)?.number ?? ""));
@@ -52,7 +57,10 @@ export function describeColumns({ header, data, width, delimiter, decimal }: Hea
   return contents.map(({ kind, examples, marks }, index) => {
     const heading = header.names[index] ?? "";
     const { name, unit: written = "" } = parseHeading(heading);
-    const headingUnit = loneUnit(written) ?? loneUnit(header.units[index] ?? "") ?? unitAsName(heading);
+    const headingUnit =
+      loneUnit(header.units[index] ?? "") ??
+      (isLettered(heading, header) ? undefined : loneUnit(written)) ??
+      unitAsName(heading);
     const besideIsUnit = /^(units?\b.*)?$/i.test(header.names[index + 1] ?? "");
     const unitBeside = besideIsUnit ? loneUnit(contents[index + 1]?.examples[0] ?? "") : undefined;
     const unitInCell = examples.map((cell) => loneUnit(splitQuantity(cell)?.unit ?? "")).find(Boolean);
@@ -73,9 +81,14 @@ export function describeColumns({ header, data, width, delimiter, decimal }: Hea
   });
 }
 
-/** A heading such as "mA" or "Seconds". "Min" is a minimum, and a lone letter is more often a channel. */
+/** "Current A" is not in amperes if there is a "Current B". */
+function isLettered(heading: string, { names }: Header): boolean {
+  return heading.endsWith("A") && names.includes(`${heading.slice(0, -1)}B`);
+}
+
+/** A heading such as "mA" or "Seconds". "Min" is a minimum, "Amp" an amplitude, and a letter a channel. */
 function unitAsName(heading: string): string | undefined {
-  return /^(min|[b-rt-z]|day|hour|minute)$/i.test(heading) ? undefined : loneUnit(heading);
+  return /^(min|amp|[b-rt-z]|day|hour|minute)$/i.test(heading) ? undefined : loneUnit(heading);
 }
 
 /** The base unit, such as "A" or "Hz", of what the file says that a column holds. */
@@ -92,9 +105,13 @@ export function firstValues({ examples, mark }: LogColumn): number[] {
 
 /** Whether the first cells only rise, or only fall, as times and frequencies do. */
 export function isOrdered(column: LogColumn): boolean {
-  const values = firstValues(column);
+  return directionOf(firstValues(column)) !== 0;
+}
+
+/** 1 for values that only rise, -1 for those that only fall, and 0 for any others. */
+export function directionOf(values: readonly number[]): number {
   const steps = values.slice(1).map((value, index) => Math.sign(value - (values[index] ?? value)));
-  return steps.includes(1) !== steps.includes(-1);
+  return Number(steps.includes(1)) - Number(steps.includes(-1));
 }
 
 /** Whether a column numbers the rows. */

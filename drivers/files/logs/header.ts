@@ -49,14 +49,18 @@ export function findHeader(
 
   const nearest = rows.findIndex((cells, index) => namesColumns(cells) || !isComment(above[index] ?? ""));
   const [row = [], rowAbove = []] = nearest < 0 ? [] : rows.slice(nearest);
-  const unitCount = over(row).filter(loneUnit).length;
-  if (unitCount > 0 && unitCount >= over(row).length / 2 && over(rowAbove).length >= enough) {
-    return { names: rowAbove, units: row };
-  }
-  // One name is enough where the rest are numbers, as over channels or frequencies, or left blank.
-  const partlyNamed = row.length >= width && over(row).length >= enough;
+  if (areUnits(over(row)) && over(rowAbove).length >= enough) return { names: rowAbove, units: row };
+  // Channels and frequencies are headed by numbers, and the index of a data frame by nothing.
+  const partlyNamed = valueColumns.length > 2 && over(row).length === valueColumns.length;
   const namedAfterIndex = row[0] === "" && over(row).length === valueColumns.length - 1 && width > 1;
   return { names: namesColumns(row) || partlyNamed || namedAfterIndex ? row : [], units: [] };
+}
+
+/** Not every unit is known, but "time,mA" is a row of names. */
+function areUnits(cells: readonly string[]): boolean {
+  const unknown = cells.filter((cell) => !loneUnit(cell));
+  const hasName = unknown.some((cell) => /time|freq|^[tf]$|\w ?[([]/i.test(cell));
+  return cells.length > 0 && unknown.length <= cells.length / 2 && !hasName;
 }
 
 /** A spreadsheet writes a heading that was wrapped by hand as a quoted cell with a line break in it. */

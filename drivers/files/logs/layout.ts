@@ -1,6 +1,8 @@
 import { DELIMITERS, type Delimiter, splitRow } from "../cells.js";
+import { parseHeading } from "../heading.js";
 import type { DecimalMark } from "../number.js";
 import { invalidFile } from "../problems.js";
+import { parseUnit } from "../units.js";
 import { type CellKind, isComment, kindOf, startsLikeNumber } from "./cell-kinds.js";
 import { describeColumns, type LogColumn } from "./columns.js";
 import { findHeader } from "./header.js";
@@ -30,6 +32,13 @@ interface HeadRow {
   readonly kinds: readonly CellKind[];
 }
 
+interface Candidate {
+  readonly layout: Layout;
+  readonly score: number;
+  /** Its usual row has several values, and nothing that looks like numbers run together. */
+  readonly clean: boolean;
+}
+
 const isValue = (kind: CellKind | undefined): boolean => kind === "number" || kind === "moment";
 
 /** Finds the table in an instrument's export: under any preamble, with any separator, named or not. */
@@ -37,14 +46,18 @@ export function readLayout(path: string, what: string, decimal?: DecimalMark): L
   const lines = readHead(path, what);
   if (lines.every((line) => line.trim() === "")) throw invalidFile(path, `the ${what} is empty.`);
 
-  let best: { layout: Layout; score: number } | undefined;
+  let best: Candidate | undefined;
   for (const delimiter of DELIMITERS) {
     // Tabs are always tried: that is how a table of one column is found.
     if (delimiter !== "\t" && !lines.some((line) => line.includes(delimiter))) continue;
     const candidate = layoutWith(path, lines, delimiter, decimal);
-    if (candidate && candidate.score > (best?.score ?? 0)) best = candidate;
+    if (!candidate || candidate.score <= (best?.score ?? 0)) continue;
+    // Spaces would also split "4 Mar 2024" into more numbers than the true separator does.
+    const firstRow = lines[candidate.layout.firstDataLine - 1] ?? "";
+    if (delimiter === " " && best?.clean && firstRow.includes(best.layout.delimiter)) continue;
+    best = candidate;
   }
-  if (!best) throw invalidFile(path, `no rows of numbers were found in its first ${lines.length} lines.`);
+  if (!best) throw invalidFile(path, "it has no rows of numbers, or none near its start.");
   return best.layout;
 }
 
@@ -60,15 +73,19 @@ function readHead(path: string, what: string): string[] {
 }
 
 /** How much a row looks like readings. */
-function weightOf({ cells, kinds }: HeadRow): number {
+function weightOf(row: HeadRow): number {
+  const { kinds } = row;
   const numbers = kinds.filter((kind) => kind === "number").length;
   if (numbers === 0) return 0;
   const values = numbers + (kinds.includes("moment") ? 1 : 0);
   // "Count,28450" is more likely a setting than a reading.
   if (values === 1 && kinds.find((kind) => kind !== "empty") === "text") return 0.01;
-  // Numbers that are run together show that the separator is the wrong one.
-  const mangled = cells.filter((cell, index) => kinds[index] === "text" && startsLikeNumber(cell)).length;
-  return Math.max(0.01, values - mangled / 2);
+  return Math.max(0.01, values - mangledIn(row) / 2);
+}
+
+/** Numbers that are run together show that the separator is the wrong one. */
+function mangledIn({ cells, kinds }: HeadRow): number {
+  return cells.filter((cell, index) => kinds[index] === "text" && startsLikeNumber(cell)).length;
 }
 
 /** The shape of row that carries the most numbers, and how many it carries. */
@@ -85,12 +102,21 @@ function usualRow(rows: readonly HeadRow[]): { row: HeadRow; weight: number } | 
   return heaviest?.weight ? heaviest : undefined;
 }
 
+/** Whether a row that is not all readings is nonetheless part of the table. */
+function isDamaged(row: HeadRow, above: HeadRow, usual: HeadRow): boolean {
+  const fits = usual.kinds.flatMap((kind, index) => (isValue(kind) ? [row.kinds[index] === kind] : []));
+  const underHeader =
+    !above.kinds.some(isValue) && above.cells.some((cell) => parseUnit(parseHeading(cell).unit ?? ""));
+  const startsRight = fits[0] === true || (underHeader && fits.includes(true));
+  return row.cells.length === usual.cells.length && startsRight;
+}
+
 function layoutWith(
   path: string,
   lines: readonly string[],
   delimiter: Delimiter,
   decimal: DecimalMark | undefined,
-): { layout: Layout; score: number } | undefined {
+): Candidate | undefined {
   const rows = lines.map((line): HeadRow => {
     const cells = isComment(line) ? [] : splitRow(line, delimiter).cells;
     return { cells, kinds: cells.map(kindOf) };
@@ -106,8 +132,10 @@ function layoutWith(
   const isTitle = (row: HeadRow, index: number): boolean =>
     row.kinds.filter(isValue).length < Math.min(2, valueColumns.length) &&
     rows.slice(index + 1, index + 6).some((below) => below.kinds.includes("text") && !isData(below));
-  const first = rows.findIndex((row, index) => isData(row) && !isTitle(row, index));
+  let first = rows.findIndex((row, index) => isData(row) && !isTitle(row, index));
   if (first < 0) return undefined;
+  // A damaged first row belongs to the data, where it will be reported, and is not the header.
+  while (first > 1 && isDamaged(rows[first - 1] as HeadRow, rows[first - 2] as HeadRow, usual.row)) first--;
 
   const preamble = lines.slice(0, first);
   const data = rows.slice(first).filter(isData);
@@ -127,5 +155,9 @@ function layoutWith(
   };
   // Only its heading tells one column of "0,5" from two columns of whole numbers.
   const headed = header.names.length >= valueColumns.length && columns.some(({ headingUnit }) => headingUnit);
-  return { layout, score: usual.weight * (headed ? 2.5 : 1) };
+  return {
+    layout,
+    score: usual.weight * (headed ? 2.5 : 1),
+    clean: weightOf(usual.row) >= 2 && mangledIn(usual.row) === 0,
+  };
 }

@@ -1,5 +1,5 @@
 import { fieldOf, listColumns, namedColumn, numberColumns } from "../logs/choose.js";
-import { baseOf, firstValues, isCounter, isOrdered, type LogColumn } from "../logs/columns.js";
+import { baseOf, directionOf, firstValues, isCounter, type LogColumn } from "../logs/columns.js";
 import type { Layout } from "../logs/layout.js";
 import { linesOf } from "../logs/lines.js";
 import { findSetting } from "../logs/preamble.js";
@@ -45,14 +45,15 @@ export function readTraceColumns(layout: Layout, options: SpectrumFileOptions): 
       ? findLevels(layout, frequencyColumn)
       : [namedColumn(layout, options.column)];
   if (!levelColumn || levelColumn === frequencyColumn) throw missingColumn(layout, "level");
+  const stated = frequencyColumn?.unit ?? statedFrequencyUnit(layout);
   const level = fieldOf(layout, levelColumn, {
     ...LEVEL_FLAG,
     given: options.levelUnit,
     stated: statedLevelUnit(layout),
     implied: () => impliedLevelUnit(layout),
+    other: frequencyColumn && !(stated ?? options.frequencyUnit) ? FREQUENCY_FLAG.flag : undefined,
   });
 
-  const stated = frequencyColumn?.unit ?? statedFrequencyUnit(layout);
   const fields = [level];
   // Bare frequencies are read as they are, because their range may be what gives their unit.
   if (frequencyColumn) {
@@ -137,13 +138,20 @@ function findFrequency(layout: Layout): LogColumn | undefined {
   const named = columns.filter(({ name, unit }) => !unit && FREQUENCY_NAME.test(name));
   const unnamed = columns
     .filter((column) => !column.unit && !/\b(time|timestamp)\b/.test(column.name))
-    .filter((column) => isOrdered(column) && firstValues(column).every((value) => value >= 0))
+    .filter((column) => isSwept(column) && firstValues(column).every((value) => value >= 0))
     .filter((column) => columns.length === 2 || (columns.length > 2 && !isCounter(column)));
-  const found = [...inHertz, ...named].find(isOrdered) ?? inHertz[0] ?? named[0] ?? unnamed[0];
+  const found = [...inHertz, ...named].find(isSwept) ?? inHertz[0] ?? named[0] ?? unnamed[0];
   if (found || (columns.length === 1 && start !== undefined)) return found;
   // Unsorted rows under no header are still frequency and level by custom.
   if (layout.header.length === 0 && columns.length === 2) return columns[0];
   throw missingColumn(layout, "frequency");
+}
+
+/** In order as far as the point where a second trace starts again. */
+function isSwept(column: LogColumn): boolean {
+  const values = firstValues(column);
+  const again = values.indexOf(values[0] ?? 0, 3);
+  return directionOf(again < 0 ? values : values.slice(0, again)) !== 0;
 }
 
 function findLevels(layout: Layout, frequency: LogColumn | undefined): LogColumn[] {

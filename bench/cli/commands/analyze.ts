@@ -1,0 +1,125 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { DecimalMark } from "../../../drivers/files/number.js";
+import { parseQuantity, splitQuantity } from "../../../drivers/files/quantity.js";
+import { parseUnit } from "../../../drivers/files/units.js";
+import { type OutputFlags, presentAnalysis, withOutputFlags } from "../analyze-output.js";
+import { examples } from "../flags.js";
+
+interface TableFlags extends OutputFlags {
+  readonly column?: string;
+  readonly decimal?: "point" | "comma";
+}
+
+interface CurrentFlags extends TableFlags {
+  readonly timeUnit?: string;
+  readonly currentUnit?: string;
+  readonly interval?: number;
+  readonly shunt?: number;
+  readonly threshold?: number;
+}
+
+interface SpectrumFlags extends TableFlags {
+  readonly frequencyUnit?: string;
+  readonly levelUnit?: string;
+}
+
+function unitOf(bases: RegExp, expected: string): (text: string) => string {
+  return (text) => {
+    if (bases.test(parseUnit(text)?.base ?? "")) return text.trim();
+    throw new InvalidArgumentError(`Expected ${expected}.`);
+  };
+}
+
+/** A bare number is refused, since it could be out by a factor of 1000. */
+function amountOf(unit: string, example: string): (text: string) => number {
+  return (text) => {
+    const value = splitQuantity(text)?.unit ? parseQuantity(text, unit) : undefined;
+    if (value !== undefined && value > 0) return value;
+    throw new InvalidArgumentError(`Expected a positive amount with its unit, such as ${example}.`);
+  };
+}
+
+function withTableFlags(command: Command): Command {
+  const decimal = new Option("--decimal <mark>", "for a file in which 1,234 could be read either way");
+  return withOutputFlags(command)
+    .option("--column <name>", "the column to read, by its heading or its number from 1")
+    .addOption(decimal.choices(["point", "comma"]));
+}
+
+function markOf({ decimal }: TableFlags): DecimalMark | undefined {
+  return decimal && (decimal === "comma" ? "," : ".");
+}
+
+async function showCurrent(path: string, flags: CurrentFlags): Promise<void> {
+  const { analyzeCurrent } = await import("../../analyze/current.js");
+  const analysis = await analyzeCurrent(path, {
+    timeUnit: flags.timeUnit,
+    currentUnit: flags.currentUnit,
+    column: flags.column,
+    decimal: markOf(flags),
+    intervalMs: flags.interval,
+    shuntOhms: flags.shunt,
+    thresholdAmps: flags.threshold,
+    withFigures: flags.report !== undefined,
+  });
+  await presentAnalysis(path, analysis, flags);
+}
+
+async function showSpectrum(path: string, flags: SpectrumFlags): Promise<void> {
+  const { analyzeSpectrum } = await import("../../analyze/spectrum.js");
+  await presentAnalysis(path, analyzeSpectrum(path, { ...flags, decimal: markOf(flags) }), flags);
+}
+
+export function addAnalyzeCommand(program: Command): void {
+  const analyze = program
+    .command("analyze")
+    .description("summarise a capture or an instrument's export")
+    .addHelpText("after", examples("hidbench analyze current keyboard.ppk2"));
+
+  withTableFlags(analyze.command("current"))
+    .description("mean, charge, sleep floor, peaks and pulses of a current trace")
+    .argument("<file>", "a .ppk2 recording, or any table with a current column")
+    .option(
+      "--time-unit <unit>",
+      "for a file that does not state it",
+      unitOf(/^s$/, "s, ms, us, ns, min or h"),
+    )
+    .option(
+      "--current-unit <unit>",
+      "for a file that does not state it",
+      unitOf(/^[AV]$/, "A, mA, uA, nA or pA"),
+    )
+    .option("--interval <time>", "between rows, in place of the file's times", amountOf("ms", "10us"))
+    .option("--shunt <resistance>", "the file holds the voltage across this", amountOf("ohm", "10ohm"))
+    .option("--threshold <current>", "a pulse is what rises above this", amountOf("A", "5mA"))
+    .addHelpText(
+      "after",
+      examples(
+        "hidbench analyze current keyboard.ppk2 --report keyboard.html",
+        "hidbench analyze current log.txt --time-unit ms --current-unit mA --json",
+      ),
+    )
+    .action(showCurrent);
+
+  withTableFlags(analyze.command("spectrum"))
+    .description("peak and bandwidths of a spectrum trace")
+    .argument("<file>", "an analyser's export, or any table of frequency and level")
+    .option(
+      "--frequency-unit <unit>",
+      "for a file that does not state it",
+      unitOf(/^Hz$/, "Hz, kHz, MHz or GHz"),
+    )
+    .option(
+      "--level-unit <unit>",
+      "for a file that does not state it",
+      unitOf(/^(dB.*|W|V)$/, "dBm, dBuV, dB or mW"),
+    )
+    .addHelpText(
+      "after",
+      examples(
+        "hidbench analyze spectrum trace.csv --report trace.html",
+        "hidbench analyze spectrum scan.csv --frequency-unit MHz --level-unit dBm",
+      ),
+    )
+    .action(showSpectrum);
+}
