@@ -1,12 +1,12 @@
 import { Subject } from "rxjs";
 import type { HidDevice, HidInterface } from "../emulation/emulator.js";
 import type { Random } from "../emulation/random.js";
+import type { Clock } from "../time/clock.js";
 import { Turns } from "../time/turns.js";
-import type { VirtualClock } from "../time/virtual-clock.js";
 import type { HidHandle, HidHost } from "./links.js";
 
 interface Timing {
-  readonly clock: VirtualClock;
+  readonly clock: Clock;
   readonly random: Random;
 }
 
