@@ -119,7 +119,8 @@ function floorOf(levels: Distribution): { floorAmps: number; noiseAmps: number }
     (levels.quantile(0.1) - p5) / (SIGMAS_AT.p5 - SIGMAS_AT.p10),
   );
   // The share of the level itself covers a meter whose steps are coarser than its noise.
-  const floorAmps = levels.meanUpTo(p5 + 6 * sigma + Math.abs(p5) / 4);
+  const reach = 6 * sigma + Math.abs(p5) / 4;
+  const floorAmps = levels.meanBetween(p5 - reach, p5 + reach);
   return { floorAmps, noiseAmps: Math.max(0, floorAmps - p5) / SIGMAS_AT.p5 };
 }
 

@@ -52,6 +52,10 @@ describe("current statistics", () => {
     expect(summarizeCurrent(block([-2, -2, -2, -0.5, 3])).floorAmps).toBe(-2);
   });
 
+  it("leaves a moment without power out of the floor", () => {
+    expect(summarizeCurrent(block([0, 0, 0, ...Array(20).fill(4), ...Array(77).fill(22)])).floorAmps).toBe(4);
+  });
+
   it("gives NaN over lost samples or none, unless told to bridge them", () => {
     const gapped = block([Number.NaN, 1, Number.NaN, 3]);
     expect(summarizeCurrent(gapped)).toMatchObject({

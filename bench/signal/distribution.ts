@@ -26,7 +26,7 @@ export class Distribution {
 
   /** NaN when there are no values. */
   quantile(fraction: number): number {
-    const wanted = fraction * totalUpTo(this.counts, BINS - 1);
+    const wanted = fraction * total(this.counts);
     let seen = 0;
     for (let bin = 0; bin < BINS; bin++) {
       const count = this.counts[bin] as number;
@@ -36,9 +36,11 @@ export class Distribution {
     return Number.NaN;
   }
 
-  meanUpTo(limit: number): number {
-    const lastBin = binOf(limit);
-    return totalUpTo(this.sums, lastBin) / totalUpTo(this.counts, lastBin);
+  meanBetween(low: number, high: number): number {
+    // Zero has a bin on either side of its sign.
+    const from = binOf(low === 0 ? -0 : low);
+    const to = binOf(high === 0 ? 0 : high) + 1;
+    return total(this.sums.subarray(from, to)) / total(this.counts.subarray(from, to));
   }
 }
 
@@ -49,8 +51,8 @@ function binOf(value: number): number {
   return top >= 0 ? FIRST_POSITIVE_BIN + top : ~top;
 }
 
-function totalUpTo(bins: Float64Array, lastBin: number): number {
-  let total = 0;
-  for (let bin = 0; bin <= lastBin; bin++) total += bins[bin] as number;
-  return total;
+function total(bins: Float64Array): number {
+  let sum = 0;
+  for (let bin = 0; bin < bins.length; bin++) sum += bins[bin] as number;
+  return sum;
 }

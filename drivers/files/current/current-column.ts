@@ -72,7 +72,7 @@ function candidatesIn(layout: Layout, timeColumn: LogColumn | undefined, shuntOh
   const rank = (column: LogColumn): number =>
     (column.kind === "number" ? 0 : 4) +
     (SIDE_NAME.test(column.name) ? 2 : 0) +
-    (byUnit.includes(column) && CURRENT_NAME.test(column.name) ? 0 : 1);
+    (CURRENT_NAME.test(column.name) ? 0 : 1);
   const mainByName = byName.filter(({ name }) => !SIDE_NAME.test(name));
   const onlySideUnits = byUnit.every(({ name }) => SIDE_NAME.test(name));
   const found = byUnit.length === 0 || (onlySideUnits && mainByName.length > 0) ? byName : byUnit;

@@ -17,7 +17,8 @@ export function isNoReading(cell: string): boolean {
 export function kindOf(cell: string): CellKind {
   if (PLAIN_NUMBER.test(cell)) return "number";
   if (cell === "" || isNoReading(cell)) return "empty";
-  if (!/\p{Nd}/u.test(cell)) return "text";
+  // A comma at the end is a separator, not a decimal mark.
+  if (!/\p{Nd}/u.test(cell) || cell.endsWith(",")) return "text";
   const parts = splitQuantity(cell);
   const unitFits = parts && (parts.unit === "" || parseUnit(parts.unit));
   if (unitFits && parseNumber(parts.number, ".") !== undefined) return "number";

@@ -54,12 +54,14 @@ export function describeColumns({ header, data, width, delimiter, decimal }: Hea
   });
   const fileMark = onlyMark(new Set(contents.flatMap(({ marks }) => [...marks])));
 
+  const headings = new Set(header.names);
+
   return contents.map(({ kind, examples, marks }, index) => {
     const heading = header.names[index] ?? "";
     const { name, unit: written = "" } = parseHeading(heading);
     const headingUnit =
       loneUnit(header.units[index] ?? "") ??
-      (isLettered(heading, header) ? undefined : loneUnit(written)) ??
+      (isLettered(heading, headings) ? undefined : loneUnit(written)) ??
       unitAsName(heading);
     const besideIsUnit = /^(units?\b.*)?$/i.test(header.names[index + 1] ?? "");
     const unitBeside = besideIsUnit ? loneUnit(contents[index + 1]?.examples[0] ?? "") : undefined;
@@ -82,8 +84,8 @@ export function describeColumns({ header, data, width, delimiter, decimal }: Hea
 }
 
 /** "Current A" is not in amperes if there is a "Current B". */
-function isLettered(heading: string, { names }: Header): boolean {
-  return heading.endsWith("A") && names.includes(`${heading.slice(0, -1)}B`);
+function isLettered(heading: string, headings: ReadonlySet<string>): boolean {
+  return heading.endsWith("A") && headings.has(`${heading.slice(0, -1)}B`);
 }
 
 /** A heading such as "mA" or "Seconds". "Min" is a minimum, "Amp" an amplitude, and a letter a channel. */

@@ -26,7 +26,12 @@ function headingsIn(line: string, delimiter: Delimiter, width: number): string[]
   if (delimiter !== " " || cells.length <= width) return cells;
   // Where spaces part the columns, a heading may hold one too.
   const widelySpaced = text.trim().split(/\s{2,}|\t/);
-  return widelySpaced.length === width ? widelySpaced : text.trim().split(/\s+(?![\s([])/);
+  return widelySpaced.length === width
+    ? widelySpaced
+    : text
+        .trim()
+        .replace(/\s+/g, " ")
+        .split(/ (?![([])/);
 }
 
 /** Looks upward from the data for the rows that name its columns and their units. */

@@ -1,13 +1,15 @@
 import { DELIMITERS, type Delimiter, splitRow } from "../cells.js";
 import { parseHeading } from "../heading.js";
 import type { DecimalMark } from "../number.js";
-import { invalidFile } from "../problems.js";
+import { invalidFile, oversizedFile } from "../problems.js";
 import { parseUnit } from "../units.js";
 import { type CellKind, isComment, kindOf, startsLikeNumber } from "./cell-kinds.js";
 import { describeColumns, type LogColumn } from "./columns.js";
 import { findHeader } from "./header.js";
 import { linesOf } from "./lines.js";
 
+/** Room for a sweep of 65,536 points across one row. */
+const MAX_COLUMNS = 70_000;
 const HEAD_LINES = 1000;
 const HEAD_CHARACTERS = 200_000;
 /** A header and two rows, however long they are. */
@@ -119,6 +121,8 @@ function layoutWith(
 ): Candidate | undefined {
   const rows = lines.map((line): HeadRow => {
     const cells = isComment(line) ? [] : splitRow(line, delimiter).cells;
+    if (cells.length > MAX_COLUMNS)
+      throw oversizedFile(path, `a row has more than the limit of ${MAX_COLUMNS} cells.`);
     return { cells, kinds: cells.map(kindOf) };
   });
   const usual = usualRow(rows);
