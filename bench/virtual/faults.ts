@@ -36,4 +36,68 @@ export const FAULTS: Readonly<Record<string, Fault>> = {
     description: "The keyboard does not store its bind in flash",
     defects: { keyboard: { forgetsBind: true } },
   },
+  "doubles-resent-packets": {
+    description: "The bridge ignores the toggle bit, so a lost ACK doubles input",
+    defects: { bridge: { ignoresToggle: true } },
+  },
+  "no-keep-alive": {
+    description: "The keyboard sends no keep-alives while a key is held",
+    defects: { keyboard: { noKeepAlive: true } },
+  },
+  "no-stuck-key-guard": {
+    description: "The bridge never releases the key of a keyboard that has gone silent",
+    defects: { bridge: { noStuckKeyGuard: true } },
+  },
+  "no-noise-hop": {
+    description: "The bridge stays on a jammed channel",
+    defects: { bridge: { noNoiseHop: true } },
+  },
+  "bridge-wrong-hop-order": {
+    description: "The bridge hops in the order of another PIN",
+    defects: { bridge: { wrongHopOrder: true } },
+  },
+  "keyboard-wrong-hop-order": {
+    description: "The keyboard searches in the order of another PIN",
+    defects: { keyboard: { wrongHopOrder: true } },
+  },
+  "always-accepts-kissbind": {
+    description: "The bridge answers KISSBind although it is bound",
+    defects: { bridge: { alwaysAcceptsKissBind: true } },
+  },
+  "bridge-forgets-bind": {
+    description: "The bridge does not store its bind flags in flash",
+    defects: { bridge: { forgetsBind: true } },
+  },
+  "keyboard-ignores-unbind": {
+    description: "The keyboard ignores its unbind gesture",
+    defects: { keyboard: { ignoresUnbind: true } },
+  },
+  "mouse-ignores-unbind": {
+    description: "The mouse ignores its unbind gesture",
+    defects: { mouse: { ignoresUnbind: true } },
+  },
+  "bridge-ignores-unbind": {
+    description: "The bridge ignores its unbind gesture",
+    defects: { bridge: { ignoresUnbind: true } },
+  },
+  "kissbind-built-out": {
+    description: "The keyboard's firmware was built without KISSBind",
+    values: { "keyboard.kissBind": 0 },
+  },
+  "no-briefcase-mode": {
+    description: "The mouse looks for its bridge for ever",
+    values: { "mouse.connectAttempts": 1e6 },
+  },
+  "slow-keyboard-reports": {
+    description: "The keyboard holds each report back for 8 ms",
+    defects: { keyboard: { extraReportDelayMs: 8 } },
+  },
+  "slow-bridge-reports": {
+    description: "The bridge holds each report back for 8 ms",
+    defects: { bridge: { extraReportDelayMs: 8 } },
+  },
+  "slow-mouse-reports": {
+    description: "The mouse holds each report back for 40 ms",
+    defects: { mouse: { extraReportDelayMs: 40 } },
+  },
 };

@@ -1,0 +1,15 @@
+// The channel plan of WirelessUSB 2.2 (CY4672 guide, p. 15), and the times that follow from it.
+
+import type { Expectation, Model } from "hidbench";
+
+export const CHANNELS = 78;
+export const SUBSETS = 6;
+export const CHANNELS_IN_SUBSET = CHANNELS / SUBSETS;
+
+export const channelHz = (channel: number): number => (2402 + channel) * 1e6;
+
+/** One round of looking for the bridge. */
+export const reconnectRound = (model: Model): Expectation =>
+  model.expect(
+    (value) => value("hid.reconnectChannelMs") * CHANNELS_IN_SUBSET * value("hid.reconnectPasses"),
+  );
