@@ -7,11 +7,19 @@ export type {
   SampleBlock,
   UsbEvent,
 } from "../drivers/capabilities/index.js";
-export type { HidName, UnitName } from "../firmware-model/index.js";
+export { InputError } from "../drivers/errors.js";
+export type { DataRate, HidName, ParameterName, Route, UnitName } from "../firmware-model/index.js";
+export { airTimeUs, voltageScale } from "../firmware-model/index.js";
+export { channelFrequencyHz } from "../firmware-model/protocol/network-id.js";
+export { formatQuantity } from "../results/format.js";
 export type { Expectation, RunRecord } from "../results/index.js";
 export type { Role } from "./config/roles.js";
 export type { Device, Key } from "./device/device.js";
 export type { Model } from "./model/model.js";
+export type { PredictedRun } from "./model/prediction.js";
 export type { Fixtures, UsbLog } from "./scenario/handles.js";
 export { defineScenario, type PlanContext, type Scenario } from "./scenario/scenario.js";
+export type { MeasureSpec } from "./scenario/step.js";
 export { defineStep, type Step, type StepContext } from "./scenario/step.js";
+export { findPulses, type Pulse } from "./signal/pulses.js";
+export { sliceBlock } from "./signal/samples.js";

@@ -8,6 +8,8 @@ export {
   mermaidDiagram,
   type PathStep,
   pathTo,
+  type Route,
+  routesOf,
   transitionsOf,
 } from "./machines/graph.js";
 export { bridgeMachine, hidProtocolMachine } from "./machines/protocol-machines.js";
@@ -23,11 +25,18 @@ export {
   valuesWithSpread,
 } from "./parameters/parameters.js";
 export { CY4672_KEYS, type Key } from "./protocol/keys.js";
-export { channelFrequencyHz, type NetworkId, networkIdOf } from "./protocol/network-id.js";
+export { channelFrequencyHz, midFor, type NetworkId, networkIdOf } from "./protocol/network-id.js";
 export { batteryLevelAt } from "./protocol/payloads.js";
 export { RadioMedium } from "./radio/medium.js";
 export { createMtkRadio } from "./radio/mtk.js";
-export { airTimeUs, type DataRate, PA_DBM, paSupplyCurrentA, receiveSupplyCurrentA } from "./radio/tables.js";
+export {
+  airTimeUs,
+  type DataRate,
+  PA_DBM,
+  paSupplyCurrentA,
+  receiveSupplyCurrentA,
+  voltageScale,
+} from "./radio/tables.js";
 export type { SentPacket } from "./radio/transceiver.js";
 export type { Scheduler } from "./scheduler.js";
 export type * from "./terminals.js";

@@ -41,8 +41,12 @@ const BY_ITSELF: Gesture["needs"] = [[]];
 async function whileHolding(
   inputs: readonly ({ on(): Promise<unknown>; off(): Promise<unknown> } | undefined)[],
   work: () => Promise<unknown>,
+  pause?: () => Promise<void>,
 ): Promise<void> {
-  for (const input of inputs) await input?.on();
+  for (const input of inputs) {
+    await input?.on();
+    await pause?.();
+  }
   await work();
   for (const input of inputs) await input?.off();
 }
@@ -112,7 +116,12 @@ export function hidGestures(unit: HidName): Partial<Record<HidEventType, Gesture
           unit === "keyboard"
             ? [keyInput(hands, "Escape"), keyInput(hands, "Delete")]
             : [hands.use("mouse.right"), hands.use("mouse.middle")];
-        return whileHolding(held, () => pressBind(hands));
+        // Each must have been scanned and debounced before the next closes.
+        return whileHolding(
+          held,
+          () => pressBind(hands),
+          () => hands.sleep(hands.timing.buttonPressMs),
+        );
       },
     },
     BIND_RESPONSE: {
@@ -183,6 +192,10 @@ export function bridgeGestures(): Partial<Record<BridgeEventType, Gesture>> {
     BIND_BUTTON: {
       needs: [["bridge.bind"]],
       perform: (hands) => hands.use("bridge.bind").press(hands.timing.buttonPressMs),
+    },
+    UNBIND_GESTURE: {
+      needs: [["bridge.bind"]],
+      perform: (hands) => hands.use("bridge.bind").press(MARGIN * hands.value("bridge.unbindHoldMs")),
     },
     CHANNEL_CLEAR: {
       needs: BY_ITSELF,

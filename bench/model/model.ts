@@ -1,5 +1,13 @@
 import { didYouMean } from "../../drivers/nearest.js";
-import { batteryLevelAt, type Parameter, type ParameterName } from "../../firmware-model/index.js";
+import {
+  batteryLevelAt,
+  type Parameter,
+  type ParameterName,
+  type Route,
+  routesOf,
+  type Transition,
+  type UnitName,
+} from "../../firmware-model/index.js";
 import type { Expectation, Provenance } from "../../results/index.js";
 import type { StepAccess } from "../fixtures/step-access.js";
 import { type FollowOptions, follow, type Prediction } from "./prediction.js";
@@ -16,6 +24,8 @@ export interface Model {
   expect(what: ParameterName | Formula): Expectation;
   /** The level, from 1 to 10, that a unit should report on this supply. */
   batteryLevel(volts: number): Expectation;
+  /** Every transition of one of a unit's machines, each with the shortest way to it. */
+  routes(unit: UnitName, machine: Transition["machine"]): Route[];
   /** From now until the step ends, nominal units receive every stimulus that the fixtures apply. */
   follow(options?: FollowOptions): Prediction;
 }
@@ -67,6 +77,8 @@ export function referenceModel(access: StepAccess): Model {
       max: batteryLevelAt(volts + COMPARATOR_TOLERANCE_VOLTS),
       provenance: "assumed",
     }),
+    routes: (unit, machine) =>
+      routesOf(unit, machine, parameterNamed(parameters, `${unit}.kissBind`).value === 1),
     follow: (options = {}) => follow(access, options),
   };
 }

@@ -1,19 +1,22 @@
-import type { UsbEvent } from "../../drivers/capabilities/index.js";
+import type { RadioParams, UsbEvent } from "../../drivers/capabilities/index.js";
 import { type Random, seededRandom } from "../../drivers/emulation/random.js";
 import { InputDecoder } from "../../drivers/hid/input-decoder.js";
 import { parseReportDescriptor } from "../../drivers/hid/report-descriptor.js";
+import { decodeRadioParams, REPORT_ID } from "../../drivers/hid-capture/protocol.js";
 import { Timeline } from "../../drivers/time/timeline.js";
 import {
   createKit,
   type HidName,
   type Kit,
   type ModeOf,
+  midFor,
   type ParameterValues,
   RadioMedium,
   type SentPacket,
   type Transition,
   type UnitName,
 } from "../../firmware-model/index.js";
+import { UNMETERED_VOLTS } from "../fixtures/power-handles.js";
 import type { StepAccess } from "../fixtures/step-access.js";
 import type { Change, Stimulus } from "../fixtures/stimulus.js";
 
@@ -22,6 +25,11 @@ export interface FollowOptions {
   readonly variants?: number;
   /** Whether the units are bound to the bridge at this moment. True if left out. */
   readonly bound?: boolean;
+  /**
+   * Where the real bridge settles after power-on, so that interference aimed at it hits the model's too.
+   * The order in which the two then hop may differ.
+   */
+  readonly home?: Pick<RadioParams, "channel" | "pnCode">;
 }
 
 /** What one nominal kit did. Times are on the bench's clock. */
@@ -32,6 +40,10 @@ export interface PredictedRun {
   readonly packets: readonly SentPacket[];
   modeOf<Unit extends UnitName>(unit: Unit): ModeOf<Unit>;
   applicationStateOf(unit: HidName): string;
+  /** As on USB, reading it clears the count of packets. */
+  radioParams(device: HidName): RadioParams | undefined;
+  /** The charge drawn so far. Only the difference between two readings has a meaning. */
+  coulombs(unit: HidName): number;
 }
 
 export interface Prediction {
@@ -58,21 +70,24 @@ class NominalKit implements PredictedRun {
   private readonly timeline: Timeline;
   private readonly medium: RadioMedium;
   private readonly kit: Kit;
+  private readonly charges: Record<HidName, () => number>;
   private readonly timingError: Random | undefined;
 
   constructor(
     values: ParameterValues,
     variant: number,
-    bound: boolean,
+    { bound = true, home }: FollowOptions,
     nowMs: number,
     standing: readonly Change[],
   ) {
     const scheduler = new Timeline(nowMs - HEAD_START_MS);
     this.timeline = scheduler;
     this.medium = new RadioMedium(scheduler, { seed: variant, lossless: variant === 0 });
-    this.kit = createKit({ scheduler, medium: this.medium, values, seed: variant, bound });
+    const bridgeMid = home && midFor(home.channel, home.pnCode, values["link.pnCodeCount"]);
+    this.kit = createKit({ scheduler, medium: this.medium, values, seed: variant, bound, bridgeMid });
     this.timingError = variant === 0 ? undefined : seededRandom(variant, "stimulus timing");
     this.watchUsb();
+    this.charges = { keyboard: this.watchCharge("keyboard"), mouse: this.watchCharge("mouse") };
     this.kit.onTransition((transition) => this.transitions.push(transition));
     this.kit.onPacket((packet) => this.packets.push(packet));
     for (const change of standing) applyChange(this.kit, this.medium, change);
@@ -88,6 +103,15 @@ class NominalKit implements PredictedRun {
     return this.kit.applicationStateOf(unit);
   }
 
+  radioParams(device: HidName): RadioParams | undefined {
+    const report = this.kit.bridge.usb.getFeature(1, REPORT_ID[device]);
+    return report && decodeRadioParams(report.subarray(1));
+  }
+
+  coulombs(unit: HidName): number {
+    return this.charges[unit]();
+  }
+
   receive(stimulus: Stimulus): void {
     const atMs = stimulus.atMs + stimulus.uncertaintyMs * (this.timingError?.between(-1, 1) ?? 0);
     this.timeline.schedule(atMs - this.timeline.nowMs(), () => applyChange(this.kit, this.medium, stimulus));
@@ -95,6 +119,17 @@ class NominalKit implements PredictedRun {
 
   runUntil(timeMs: number): void {
     this.timeline.runUntil(timeMs);
+  }
+
+  private watchCharge(unit: HidName): () => number {
+    const last = { atMs: 0, amps: 0, coulombs: 0 };
+    const coulombsAt = (atMs: number): number => last.coulombs + (last.amps * (atMs - last.atMs)) / 1000;
+    this.kit[unit].onCurrent((atMs, amps) => {
+      last.coulombs = coulombsAt(atMs);
+      last.atMs = atMs;
+      last.amps = amps;
+    });
+    return () => coulombsAt(this.timeline.nowMs());
   }
 
   private watchUsb(): void {
@@ -114,13 +149,17 @@ class NominalKit implements PredictedRun {
   }
 }
 
-export function follow(access: StepAccess, { variants = 1, bound = true }: FollowOptions): Prediction {
+export function follow(access: StepAccess, options: FollowOptions): Prediction {
+  const { variants = 1 } = options;
   const { fixture } = access;
   const entries = fixture.bench.config.device.parameters.map(({ name, value }) => [name, value]);
   const values = Object.fromEntries(entries) as ParameterValues;
-  const standing = [...fixture.applied.values()];
+  const standing: Change[] = [...fixture.applied.values()];
+  // With no switch on its power, a bridge is simply plugged in.
+  if (!fixture.wiring["bridge.power"])
+    standing.unshift({ kind: "power", unit: "bridge", volts: UNMETERED_VOLTS.bridge });
   const start = (variant: number): NominalKit =>
-    new NominalKit(values, variant, bound, access.nowMs(), standing);
+    new NominalKit(values, variant, options, access.nowMs(), standing);
   const kits = [start(0), ...Array.from({ length: variants - 1 }, (_, index) => start(index + 1))] as const;
   access.whileRunning(fixture.stimuli$).subscribe((stimulus) => {
     for (const kit of kits) kit.receive(stimulus);

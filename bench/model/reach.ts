@@ -61,8 +61,20 @@ function handsOf(context: Reach): Hands {
   };
 }
 
+function gesturesOf(unit: UnitName): Partial<Record<string, Gesture>> {
+  return unit === "bridge" ? bridgeGestures() : hidGestures(unit);
+}
+
+export async function perform(context: Reach, unit: UnitName, event: string): Promise<void> {
+  const gestures = gesturesOf(unit);
+  const gesture = Object.hasOwn(gestures, event) ? gestures[event] : undefined;
+  if (!gesture)
+    throw new RangeError(`The ${unit} has no event "${event}". ${didYouMean(event, Object.keys(gestures))}`);
+  await gesture.perform(handsOf(context), "");
+}
+
 function findPath(context: Reach, unit: UnitName, from: string, target: string): PathStep[] {
-  const gestures: Partial<Record<string, Gesture>> = unit === "bridge" ? bridgeGestures() : hidGestures(unit);
+  const gestures = gesturesOf(unit);
   const canPerform = (event: string): boolean =>
     gestures[event]?.needs.some((roles) => roles.every((role) => context.find(role))) ?? false;
   const events = [...new Set(edgesOf(unit).map(({ event }) => event))] as EventOf<UnitName>[];
@@ -93,7 +105,7 @@ export async function reach(context: Reach, unit: UnitName, target: string): Pro
   const { beliefs } = context.access.fixture;
   const belief = beliefs[unit];
   const hands = handsOf(context);
-  const gestures: Partial<Record<string, Gesture>> = unit === "bridge" ? bridgeGestures() : hidGestures(unit);
+  const gestures = gesturesOf(unit);
 
   if (belief.mode !== "off" && context.access.nowMs() > belief.untilMs) belief.mode = undefined;
   if (unit === "bridge" && !context.find("bridge.power")) {

@@ -59,7 +59,12 @@ export interface Reachable<Mode> {
    * It applies the stimuli and waits as long as the model needs; only a measurement shows that the unit followed.
    */
   reach(mode: Mode): Promise<void>;
+  /** Brings about one event of the protocol machine, whatever mode the unit is in. */
+  perform(event: OwnEvent): Promise<void>;
 }
+
+/** The events that need nothing of another unit. */
+type OwnEvent = "POWER_ON" | "POWER_ON_IN_TEST" | "POWER_OFF" | "BIND_BUTTON" | "UNBIND_GESTURE";
 
 interface GroupExtras {
   keyboard: Reachable<HidMode>;

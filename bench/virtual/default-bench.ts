@@ -12,6 +12,8 @@ const INSTRUMENTS: Readonly<Record<string, readonly [driver: string, settings?: 
   keys: ["firmata-crosspoint"],
   table: ["firmata-motion"],
   usb: ["hid-capture"],
+  attenuator: ["minicircuits-attenuator"],
+  generator: ["scpi-generator"],
   keyboardMeter: ["ppk2", { mode: "source", volts: VOLTS }],
   mouseMeter: ["ppk2", { mode: "source", volts: VOLTS }],
 };
@@ -40,6 +42,8 @@ const WIRING: Wiring = {
   "bridge.bind": wire("relays", 8),
   "bridge.usb": wire("usb"),
   "radio.tester": wire("tester"),
+  "radio.attenuator": wire("attenuator"),
+  "radio.generator": wire("generator"),
 };
 
 function instrument(name: string, driverName: string, written: object = {}): InstrumentConfig {

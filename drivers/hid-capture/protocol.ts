@@ -8,7 +8,7 @@ export const RADIO_PARAMS_PAGE = 0xff01;
 export const RADIO_PARAMS_USAGES = [1, 2] as const;
 /** After the report ID. */
 export const RADIO_PARAMS_BYTES = 7;
-const REPORT_ID = { mouse: 4, keyboard: 5 } as const;
+export const REPORT_ID = { mouse: 4, keyboard: 5 } as const;
 
 function declares(descriptor: ReportDescriptor, reportId: number): boolean {
   return descriptor.reports.some(

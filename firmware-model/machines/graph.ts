@@ -76,6 +76,34 @@ export function transitionsOf(unit: UnitName, machine: Transition["machine"]): E
   return [...edges.values()].sort((a, b) => order.indexOf(a.from) - order.indexOf(b.from));
 }
 
+/** A transition, and how to come by it. */
+export interface Route extends Edge {
+  /** The fewest transitions that lead up to it from a bound unit that is off. Undefined if this build has none. */
+  readonly approach: readonly Edge[] | undefined;
+}
+
+export function routesOf(unit: UnitName, machine: Transition["machine"], kissBind: boolean): Route[] {
+  const logic = machineOf(unit, machine);
+  const paths = explore(logic, "off", { bound: true, kissBind }).sort(
+    (a, b) => a.steps.length - b.steps.length,
+  );
+  return transitionsOf(unit, machine).map((edge) => {
+    const event = { type: edge.event };
+    const steps = paths.find(
+      ({ state }) =>
+        state.value === edge.from && state.can(event) && transition(logic, state, event)[0].value === edge.to,
+    )?.steps;
+    const approach = steps
+      ?.slice(1)
+      .map((step, index) => ({
+        from: steps[index]?.state.value,
+        event: step.event.type,
+        to: step.state.value,
+      }));
+    return { ...edge, approach };
+  });
+}
+
 export function mermaidDiagram(unit: UnitName, machine: Transition["machine"]): string {
   const arrows = transitionsOf(unit, machine).map(({ from, event, to }) => `  ${from} --> ${to}: ${event}`);
   return ["stateDiagram-v2", "  [*] --> off", ...arrows].join("\n");

@@ -44,6 +44,17 @@ export function networkIdOf(mid: Uint8Array, pnCodeCount = 10): NetworkId {
   };
 }
 
+/** One of the many MIDs that give this base channel and PN code, if any does. */
+export function midFor(baseChannel: number, pnCode: number, pnCodeCount: number): Uint8Array | undefined {
+  for (let m2 = 0; m2 < 256; m2++) {
+    // With m1 at 0, this m3 gives the channel.
+    const mid = Uint8Array.of(0, m2, baseChannel - (m2 >> 2), 0);
+    const network = networkIdOf(mid, pnCodeCount);
+    if (network.baseChannel === baseChannel && network.pnCode === pnCode) return mid;
+  }
+  return undefined;
+}
+
 export function dataSeed({ crcSeed }: NetworkId): number {
   return (crcSeed << 8) | crcSeed;
 }
