@@ -56,7 +56,7 @@ export class Measurements {
     value: unknown,
     { uncertainty, expected, note, inconclusive }: MeasureDetails,
   ): void {
-    const { unit = "", better, ...own } = this.specs[name] ?? {};
+    const { unit = "", better, parameter: _, ...own } = this.specs[name] ?? {};
     const limits = { ...own, ...this.criteria.overrides?.get(name) };
     const reading = { name, value, unit, better, limits, uncertainty, expected, note, inconclusive };
     this.log.emit({

@@ -1,3 +1,4 @@
+import type { ParameterName } from "../../firmware-model/index.js";
 import type { Expectation, Figure, Limits, MeasuredValue, SeriesInput } from "../../results/index.js";
 import type { Role } from "../config/roles.js";
 import type { Device } from "../device/device.js";
@@ -9,6 +10,8 @@ export interface MeasureSpec extends Limits {
   readonly unit?: string;
   /** Which way is an improvement, for comparing runs. */
   readonly better?: "lower" | "higher";
+  /** The model's parameter to which this value and its `expected` are proportional. `calibrate` sets it from them. */
+  readonly parameter?: ParameterName;
 }
 
 export interface MeasureDetails {

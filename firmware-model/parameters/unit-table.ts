@@ -48,7 +48,10 @@ export const UNIT_TABLE = {
   "keyboard.debounceScans": count(2, ASSUMED, "Scans from a key's change until it is read again"),
   "keyboard.batteryIdleMs": milliseconds(8000, guide(62), "Idle time after which a key sends the level"),
   "keyboard.testCharacterMs": milliseconds(125, guide(107), "Time per character in the typing test"),
-  "keyboard.idleCurrentA": amperes(40e-6, guide(107), "Asleep, with no key down"),
+  "keyboard.idleCurrentA": amperes(40e-6, guide(107), "Asleep, with no key down", {
+    // The guide prints 0.040 mA at both voltages, where the running currents differ by 15 % between them.
+    tolerance: 0.07,
+  }),
   "keyboard.scanningCurrentA": amperes(0.755e-3, FITTED, "Mean above idle while scanning, without radio"),
   "keyboard.typingTestCurrentA": amperes(
     0.565e-3,

@@ -1,6 +1,7 @@
 // Each mode in which a keyboard or mouse draws a steady mean current, and how the fixtures bring it about.
 
 import type { CurrentReading, HidName, Role } from "hidbench";
+import { awaitCurrentDrop, type Onset } from "./current-drop.js";
 import { connectingRoles, type ModeContext, restart, SLOWEST, typeWhile, wired } from "./exercise.js";
 import { isInputFrom, nudges } from "./probe.js";
 
@@ -13,6 +14,8 @@ export interface HeldMode {
   read(): Promise<ModeCurrent>;
   /** Why the unit could not be brought to the mode, where that is no fault. `read` then means nothing. */
   readonly unavailable?: string;
+  /** For a mode that the unit enters by itself: when it was seen to. */
+  readonly onset?: Onset;
   leave?(): Promise<unknown>;
 }
 
@@ -43,6 +46,7 @@ const TEST_CHARACTERS = 24;
 const CHANNELS_IN_SUBSET = 13;
 /** The guide measures Rest 1 after a second of stillness. */
 const REST_1_MS = 1000;
+const REST_FRAMES = 10;
 const FLAT_SHARE_OF_CUT_OFF = 0.9;
 
 function defineMode(
@@ -148,22 +152,26 @@ export const mouseActive = defineMode("mouse", ["mouse.motion"], async (context)
   return { ...steady(context, "mouse"), leave: () => motion.stop() };
 });
 
-function mouseResting(stillMs: (context: ModeContext) => number, timeoutMs?: number): CurrentMode {
+/** It lasts only a few seconds, so read it at once. */
+export const mouseRest1 = defineMode("mouse", [], async (context) => {
+  await context.clock.sleep(REST_1_MS);
+  return steady(context, "mouse", READ_MS / 2);
+});
+
+function mouseDeepRest(rest: "rest2" | "rest3"): CurrentMode {
   const enter = async (context: ModeContext): Promise<HeldMode> => {
-    await context.clock.sleep(stillMs(context));
-    return steady(context, "mouse", READ_MS / 2);
+    const { model } = context;
+    const onset = await awaitCurrentDrop(context, "mouse", model.value(`mouse.${rest}AfterMs`));
+    // A resting sensor draws its current in one pulse for each frame.
+    const frames = REST_FRAMES * model.value(`mouse.${rest}WakeMs`);
+    return { ...steady(context, "mouse", frames), onset };
   };
-  return defineMode("mouse", [], enter, timeoutMs);
+  return defineMode("mouse", [], enter, 180 * MINUTE_MS);
 }
 
-/** It lasts only a few seconds, so read it at once. */
-export const mouseRest1 = mouseResting(() => REST_1_MS);
-export const mouseRest2 = mouseResting(({ model }) => SLOWEST * model.value("mouse.rest2AfterMs"));
-/** Takes 18 minutes on a physical bench. */
-export const mouseRest3 = mouseResting(
-  ({ model }) => SLOWEST * model.value("mouse.rest3AfterMs"),
-  180 * MINUTE_MS,
-);
+export const mouseRest2 = mouseDeepRest("rest2");
+/** Takes 9 minutes on a physical bench, or 18 if the current never drops. */
+export const mouseRest3 = mouseDeepRest("rest3");
 
 /** Where a CY4672 mouse ends up once it has given up on its receiver. */
 export const mouseBriefcase = defineMode("mouse", ["bridge.power"], async (context) => {

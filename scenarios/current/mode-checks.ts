@@ -1,0 +1,155 @@
+// Each limit has a floor as well: a meter that the unit's current bypasses reads nearly nothing.
+
+import type { Step } from "hidbench";
+import {
+  GUIDE_TYPING,
+  keyboardIdle,
+  keyboardSearching,
+  keyboardTyping,
+  keyboardTypingTest,
+  type ModeCurrent,
+  mouseActive,
+  mouseBriefcase,
+  mouseOff,
+  mouseRest1,
+  mouseRest2,
+  mouseRest3,
+} from "../shared/current-modes.js";
+import {
+  atConstantPower,
+  fixed,
+  SEARCHING,
+  scaled,
+  TYPING,
+  TYPING_TEST,
+  whileRunning,
+} from "./expected-currents.js";
+import { type ModeCheck, modeStep } from "./mode-step.js";
+
+/** More than this empties a pair of AA cells in about a year with the mouse untouched. */
+const ASLEEP = { min: 1e-6, max: 0.3e-3 };
+const TYPING_LIMITS = { min: 0.2e-3, max: 2e-3 };
+
+/** Idle, and typing with the charge that each keystroke adds to it. */
+export function keyboardSteps(): Step[] {
+  let idle: ModeCurrent | undefined;
+  const { keystrokesPerSecond } = GUIDE_TYPING;
+  return [
+    modeStep({
+      step: "keyboard idle",
+      mode: keyboardIdle,
+      name: "keyboard.idleCurrent",
+      spec: { min: 10e-6, max: 60e-6, parameter: "keyboard.idleCurrentA" },
+      expected: fixed("keyboard.idleCurrentA"),
+      derived: {
+        measures: {},
+        measure(_, { current }) {
+          idle = current;
+        },
+      },
+    }),
+    modeStep({
+      step: "keyboard typing",
+      mode: keyboardTyping(GUIDE_TYPING),
+      name: "keyboard.typingCurrent",
+      spec: TYPING_LIMITS,
+      expected: TYPING,
+      derived: {
+        measures: { "keyboard.chargePerKeystroke": { unit: "C", better: "lower" } },
+        measure({ measure, notMeasured, model }, { current, expected }) {
+          if (!idle)
+            return notMeasured("keyboard.chargePerKeystroke", "there is no idle current to take off");
+          const aboveIdle = 1 - model.value("keyboard.idleCurrentA") / expected.value;
+          measure("keyboard.chargePerKeystroke", (current.mean - idle.mean) / keystrokesPerSecond, {
+            uncertainty: (current.uncertainty + idle.uncertainty) / keystrokesPerSecond,
+            expected: scaled(expected, aboveIdle / keystrokesPerSecond),
+          });
+        },
+      },
+    }),
+    modeStep({
+      step: "keyboard searching",
+      mode: keyboardSearching,
+      name: "keyboard.searchingCurrent",
+      spec: { min: 0.2e-3, max: 30e-3 },
+      expected: SEARCHING,
+    }),
+  ];
+}
+
+function onsetOf(rest: "rest2" | "rest3"): ModeCheck["derived"] {
+  const [name, parameter] = [`mouse.${rest}After`, `mouse.${rest}AfterMs`] as const;
+  return {
+    measures: { [name]: { unit: "s", parameter } },
+    measure({ measure, notMeasured, model }, { held: { onset } }) {
+      if (!onset) return notMeasured(name, "the current did not drop within twice the expected time");
+      measure(name, onset.afterMs / 1000, {
+        uncertainty: onset.uncertaintyMs / 1000,
+        expected: scaled(model.expect(parameter), 1 / 1000),
+      });
+    },
+  };
+}
+
+export function mouseSteps({ rest3 }: { readonly rest3: boolean }): Step[] {
+  return [
+    modeStep({
+      step: "mouse active",
+      mode: mouseActive,
+      name: "mouse.activeCurrent",
+      spec: { min: 3e-3, max: 11e-3, parameter: "mouse.activeCurrentA" },
+      expected: whileRunning("mouse.activeCurrentA"),
+    }),
+    modeStep({
+      step: "mouse rest 1",
+      mode: mouseRest1,
+      name: "mouse.rest1Current",
+      spec: { min: 0.5e-3, max: 2.8e-3, parameter: "mouse.rest1CurrentA" },
+      expected: atConstantPower("mouse.rest1CurrentA"),
+    }),
+    modeStep({
+      step: "mouse rest 2",
+      mode: mouseRest2,
+      name: "mouse.rest2Current",
+      spec: { min: ASLEEP.min, parameter: "mouse.rest2CurrentA" },
+      expected: atConstantPower("mouse.rest2CurrentA"),
+      derived: onsetOf("rest2"),
+    }),
+    modeStep({
+      step: "mouse rest 3",
+      mode: mouseRest3,
+      name: "mouse.rest3Current",
+      spec: { ...ASLEEP, parameter: "mouse.rest3CurrentA" },
+      expected: fixed("mouse.rest3CurrentA"),
+      derived: onsetOf("rest3"),
+      notApplicable: rest3 ? undefined : "left out by rest3=false",
+    }),
+  ];
+}
+
+// The modes below are the CY4672's own.
+
+export const typingTestStep = modeStep({
+  step: "keyboard typing test",
+  mode: keyboardTypingTest,
+  name: "keyboard.typingTestCurrent",
+  spec: TYPING_LIMITS,
+  expected: TYPING_TEST,
+});
+
+export const briefcaseStep = modeStep({
+  step: "mouse briefcase",
+  mode: mouseBriefcase,
+  name: "mouse.briefcaseCurrent",
+  spec: ASLEEP,
+  expected: fixed("mouse.rest3CurrentA"),
+});
+
+export const mouseOffStep = modeStep({
+  step: "mouse off",
+  mode: mouseOff,
+  name: "mouse.offCurrent",
+  spec: { max: ASLEEP.max, parameter: "mouse.offCurrentA" },
+  expected: fixed("mouse.offCurrentA"),
+  ownVolts: true,
+});

@@ -1,0 +1,37 @@
+import { defineScenario, type PlanContext, type Step } from "hidbench";
+import { batteryLevelStep, cutOffStep } from "./battery-steps.js";
+import { keepAliveStep } from "./keep-alive.js";
+import { briefcaseStep, keyboardSteps, mouseOffStep, mouseSteps, typingTestStep } from "./mode-checks.js";
+
+type Plan = PlanContext<{ readonly unit: "both" | "keyboard" | "mouse"; readonly rest3: boolean }>;
+
+/** `generic` steps suit any battery-powered keyboard or mouse; `cy4672` steps rely on that kit's firmware. */
+function stepsOf(unit: "keyboard" | "mouse", plan: Plan): { generic: Step[]; cy4672: Step[] } {
+  if (unit === "keyboard") {
+    return {
+      generic: keyboardSteps(),
+      cy4672: [typingTestStep, keepAliveStep, batteryLevelStep(unit, plan)],
+    };
+  }
+  return {
+    generic: mouseSteps(plan.options),
+    cy4672: [briefcaseStep, mouseOffStep, cutOffStep(plan), batteryLevelStep(unit, plan)],
+  };
+}
+
+export default defineScenario({
+  name: "current",
+  description: "supply current in every mode at 2.5 V and 2.8 V, keep-alives and battery level",
+  options: {
+    unit: { default: "both", choices: ["both", "keyboard", "mouse"], description: "which to measure" },
+    rest3: { default: true, description: "wait for the mouse's deepest rest, about 9 minutes" },
+  },
+  steps(plan) {
+    const { unit } = plan.options;
+    const units = unit === "both" ? (["keyboard", "mouse"] as const) : [unit];
+    return units.flatMap((name) => {
+      const { generic, cy4672 } = stepsOf(name, plan);
+      return [...generic, ...cy4672];
+    });
+  },
+});

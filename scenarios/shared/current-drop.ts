@@ -1,0 +1,42 @@
+import type { HidName } from "hidbench";
+import { type ModeContext, SLOWEST, wired } from "./exercise.js";
+
+/** Counted from the unit's last input. */
+export interface Onset {
+  readonly afterMs: number;
+  readonly uncertaintyMs: number;
+}
+
+const FIRST_LOOK_SHARE = 0.35;
+/** Each look comes this much later than the last, so the uncertainty is a fixed share of the result. */
+const LOOK_GROWTH = 1.04;
+const LOOK_MS = 250;
+const DROPPED_SHARE = 0.75;
+/** The unit's last input, or its connection, came at most this long before the wait begins. */
+const LAST_INPUT_WITHIN_MS = 200;
+
+/** Waits for a unit that has just been left alone to step its current down. Undefined if it never does. */
+export async function awaitCurrentDrop(
+  { bench, clock }: ModeContext,
+  unit: HidName,
+  nominalMs: number,
+): Promise<Onset | undefined> {
+  const meter = wired(bench[unit].meter);
+  const leftAtMs = clock.nowMs() - LAST_INPUT_WITHIN_MS / 2;
+  await clock.sleepUntil(leftAtMs + FIRST_LOOK_SHARE * nominalMs);
+  const before = await meter.sample(2 * LOOK_MS);
+  let stillHighMs = before.startMs;
+  while (stillHighMs - leftAtMs < SLOWEST * nominalMs) {
+    await clock.sleepUntil(leftAtMs + LOOK_GROWTH * (stillHighMs - leftAtMs));
+    const { mean, startMs, durationMs } = await meter.sample(LOOK_MS);
+    if (mean < DROPPED_SHARE * before.mean) {
+      const lowMs = startMs + durationMs;
+      return {
+        afterMs: (stillHighMs + lowMs) / 2 - leftAtMs,
+        uncertaintyMs: (lowMs - stillHighMs + LAST_INPUT_WITHIN_MS) / 2,
+      };
+    }
+    stillHighMs = startMs;
+  }
+  return undefined;
+}

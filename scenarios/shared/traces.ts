@@ -1,0 +1,48 @@
+import type { HidName, PredictedRun, SampleBlock, StepContext } from "hidbench";
+
+type Figure = Parameters<StepContext["figure"]>[0];
+
+const MOST_SORTED = 5000;
+
+/** The middle value, or the upper of the two; NaN if there are none. */
+export function median(values: ArrayLike<number>): number {
+  return Float64Array.from(values).sort()[values.length >> 1] ?? Number.NaN;
+}
+
+/** What a unit draws between its radio's pulses, and at the top of them. Both NaN if a sample was lost. */
+export function levelsOf({ amps }: SampleBlock): { floorAmps: number; peakAmps: number } {
+  let peakAmps = Number.NEGATIVE_INFINITY;
+  for (let index = 0; index < amps.length; index++) peakAmps = Math.max(peakAmps, amps[index] as number);
+  const length = Math.min(amps.length, MOST_SORTED);
+  const spaced = Float64Array.from(
+    { length },
+    (_, index) => amps[Math.floor((index * amps.length) / length)] as number,
+  );
+  return { floorAmps: Number.isNaN(peakAmps) ? Number.NaN : median(spaced), peakAmps };
+}
+
+/** A current trace, marked with the states that the nominal unit went through meanwhile. */
+export function traceFigure(title: string, trace: SampleBlock, unit: HidName, nominal: PredictedRun): Figure {
+  const { startMs, intervalMs, amps } = trace;
+  const secondsAt = (atMs: number): number =>
+    Math.max(0, Math.min(amps.length * intervalMs, atMs - startMs)) / 1000;
+  const changes = nominal.transitions.filter((step) => step.unit === unit && step.machine === "application");
+  const states = [
+    { label: changes[0]?.from ?? nominal.applicationStateOf(unit), from: 0 },
+    ...changes.map(({ to, atMs }) => ({ label: to, from: secondsAt(atMs) })),
+  ];
+  return {
+    kind: "plot",
+    title,
+    x: { label: "time", unit: "s" },
+    y: { label: "current", unit: "A" },
+    series: [{ name: unit, y: amps, evenX: { start: 0, step: intervalMs / 1000 } }],
+    spans: states
+      .map((state, index) => ({
+        ...state,
+        to: states[index + 1]?.from ?? secondsAt(Number.POSITIVE_INFINITY),
+      }))
+      .filter(({ from, to }) => to > from),
+    caption: "The bands are the states of the nominal model, given the same input.",
+  };
+}
