@@ -3,7 +3,7 @@ import { Distribution } from "./distribution.js";
 import { forEachRun, type Samples } from "./samples.js";
 
 /** Standard deviations below the mean of a normal distribution at these percentiles. */
-const SIGMAS_AT = { p2: 2.054, p5: 1.645, p10: 1.282 };
+const SIGMAS_AT = { p2: 2.054, p5: 1.645, p10: 1.282, p25: 0.674 };
 
 /** Every current and the charge are NaN if there were no samples, or if one was lost. */
 export interface CurrentSummary {
@@ -120,8 +120,13 @@ function floorOf(levels: Distribution): { floorAmps: number; noiseAmps: number }
   );
   // The share of the level itself covers a meter whose steps are coarser than its noise.
   const reach = 6 * sigma + Math.abs(p5) / 4;
-  const floorAmps = levels.meanBetween(p5 - reach, p5 + reach);
-  return { floorAmps, noiseAmps: Math.max(0, floorAmps - p5) / SIGMAS_AT.p5 };
+  const quartile = (fraction: number): number => levels.quantile(fraction, p5 - reach, p5 + reach);
+
+  // Undershoot widens that first window, so the middle half of what it holds gives a second.
+  const median = quartile(0.5);
+  const noiseAmps = (quartile(0.75) - quartile(0.25)) / (2 * SIGMAS_AT.p25);
+  const spread = 4 * noiseAmps + Math.abs(median) / 10;
+  return { floorAmps: levels.mean(median - spread, median + spread), noiseAmps };
 }
 
 export function summarizeCurrent(samples: Samples): CurrentSummary {

@@ -56,6 +56,12 @@ describe("current statistics", () => {
     expect(summarizeCurrent(block([0, 0, 0, ...Array(20).fill(4), ...Array(77).fill(22)])).floorAmps).toBe(4);
   });
 
+  it("is not moved by undershoot after pulses, or by the tails that follow it", () => {
+    const undershoot = Array.from({ length: 8 }, (_, index) => -10 * index);
+    const trace = block([...undershoot, ...Array(50).fill(5), 40, 60, 80, ...Array(39).fill(9000)]);
+    expect(summarizeCurrent(trace).floorAmps).toBe(5);
+  });
+
   it("gives NaN over lost samples or none, unless told to bridge them", () => {
     const gapped = block([Number.NaN, 1, Number.NaN, 3]);
     expect(summarizeCurrent(gapped)).toMatchObject({

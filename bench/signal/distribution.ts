@@ -24,23 +24,29 @@ export class Distribution {
     }
   }
 
-  /** NaN when there are no values. */
-  quantile(fraction: number): number {
-    const wanted = fraction * total(this.counts);
+  /** Of the values from `low` to `high`. NaN when there are none. */
+  quantile(fraction: number, low = Number.NEGATIVE_INFINITY, high = Number.POSITIVE_INFINITY): number {
+    const { counts, sums } = this.between(low, high);
+    const wanted = fraction * total(counts);
     let seen = 0;
-    for (let bin = 0; bin < BINS; bin++) {
-      const count = this.counts[bin] as number;
+    for (let bin = 0; bin < counts.length; bin++) {
+      const count = counts[bin] as number;
       seen += count;
-      if (count > 0 && seen >= wanted) return (this.sums[bin] as number) / count;
+      if (count > 0 && seen >= wanted) return (sums[bin] as number) / count;
     }
     return Number.NaN;
   }
 
-  meanBetween(low: number, high: number): number {
+  mean(low: number, high: number): number {
+    const { counts, sums } = this.between(low, high);
+    return total(sums) / total(counts);
+  }
+
+  private between(low: number, high: number): { counts: Float64Array; sums: Float64Array } {
     // Zero has a bin on either side of its sign.
     const from = binOf(low === 0 ? -0 : low);
     const to = binOf(high === 0 ? 0 : high) + 1;
-    return total(this.sums.subarray(from, to)) / total(this.counts.subarray(from, to));
+    return { counts: this.counts.subarray(from, to), sums: this.sums.subarray(from, to) };
   }
 }
 

@@ -66,10 +66,11 @@ export function parseUnit(text: string): Unit | undefined {
 
 /** Undefined between different dimensions. A unit that is not known, such as "packets", fits only itself. */
 export function convert(value: number, from: string, to: string): number | undefined {
+  if (from === to) return value;
   const source = parseUnit(from);
   const target = parseUnit(to);
   if (!source || !target) {
-    const same = from === to || (!source && !target && from.toLowerCase() === to.toLowerCase());
+    const same = !source && !target && from.toLowerCase() === to.toLowerCase();
     return same ? value : undefined;
   }
   if (source.base !== target.base) return undefined;

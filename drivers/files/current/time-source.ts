@@ -132,7 +132,7 @@ export function timeReader(source: TimeSource): (cells: readonly string[]) => nu
   function momentMs(columns: readonly LogColumn[], cells: readonly string[]): number | Unreadable {
     const text = columns.map(({ index }) => cells[index] ?? "").join(" ");
     const column = columns[0] as LogColumn;
-    const moment = parseMoment(text);
+    const moment = parseMoment(text, calendar.date);
     if (!moment) return unreadableCell(column, text, "is not a date or time");
     const advice = "could have its day or its month first. Write dates as YYYY-MM-DD";
     return calendar.millisecondsAt(moment) ?? unreadableCell(column, text, advice, true);

@@ -5,7 +5,7 @@ import { parseMoment } from "./moments.js";
 
 export type CellKind = "empty" | "number" | "moment" | "text";
 
-const PLAIN_NUMBER = /^[+-]?\d{1,30}(\.\d*)?(e[+-]?\d\d?)?$/i;
+export const PLAIN_NUMBER = /^[+-]?\d{1,30}(\.\d*)?(e[+-]?\d\d?)?$/i;
 const NO_READING =
   /^([+-]?(nan|inf|infinity|1\.#[a-z]+\d*|ovld|overload|overflow|ol)|#?n\/?a|null|none|-+|\u2014)$/i;
 

@@ -14,7 +14,8 @@ export interface Moment {
   readonly clockMs: number | undefined;
 }
 
-export function parseMoment(cell: string): Moment | undefined {
+/** `knownDate` is a date that has been seen already, and need not be checked again on every row. */
+export function parseMoment(cell: string, knownDate = ""): Moment | undefined {
   if (cell.length > LONGEST_MOMENT) return undefined;
   const text = cell.replace(/\s+/g, " ").replace(COMPACT, "$1-$2-$3 $4:$5:$6");
   const match = CLOCK.exec(text);
@@ -28,7 +29,8 @@ export function parseMoment(cell: string): Moment | undefined {
   const hours = half ? (written % 12) + (/^p/i.test(half) ? 12 : 0) : written;
   const zone = Number(zoneHours) * 60 + Number(zoneMinutes) * (zoneHours.startsWith("-") ? -1 : 1);
   const date = text.replace(match[0], " ").trim();
-  if (minutes > 59 || seconds > 60 || (date !== "" && daysOf(date).length === 0)) return undefined;
+  if (minutes > 59 || seconds > 60 || (date !== "" && date !== knownDate && daysOf(date).length === 0))
+    return undefined;
   return {
     date,
     clockMs: ((hours * 60 + minutes - zone) * 60 + seconds + Number(`0.${fraction ?? 0}`)) * 1000,
@@ -65,7 +67,8 @@ function namedReadings(date: string): number[][] {
 
 /** Turns a log's dates and times of day into milliseconds, without needing to know if day or month is first. */
 export class Calendar {
-  private date: string | undefined;
+  /** Of the last row. */
+  date: string | undefined;
   private dayMs = 0;
   private lastClockMs = 0;
 

@@ -3,7 +3,7 @@ import { parseNumber } from "../number.js";
 import { invalidFile, quoted } from "../problems.js";
 import { splitQuantity } from "../quantity.js";
 import { convert } from "../units.js";
-import { isComment, isNoReading, startsLikeNumber } from "./cell-kinds.js";
+import { isComment, isNoReading, PLAIN_NUMBER, startsLikeNumber } from "./cell-kinds.js";
 import type { Field } from "./choose.js";
 import type { LogColumn } from "./columns.js";
 import { loneUnit } from "./header.js";
@@ -34,8 +34,10 @@ export function readField(
   const cell = cells[column.index];
   if (cell === undefined) return new Unreadable(`the row ends before column ${column.label}`);
   if (cell === "") return undefined;
-  const parts = splitQuantity(cell);
-  const value = parts && parseNumber(parts.number, column.mark);
+  // Most cells need none of the general parser's work.
+  const isPlain = column.mark !== "," && PLAIN_NUMBER.test(cell);
+  const parts = isPlain ? { number: cell, unit: "" } : splitQuantity(cell);
+  const value = isPlain ? Number(cell) : parts && parseNumber(parts.number, column.mark);
   if (isNoReading(cell) || Math.abs(value ?? 0) >= OVERLOAD) return Number.NaN;
   if (!parts || value === undefined) {
     const ambiguous = parts && parseNumber(parts.number, ".") !== undefined;
