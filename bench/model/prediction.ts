@@ -49,6 +49,8 @@ export interface PredictedRun {
 export interface Prediction {
   /** Brings each kit up to the present. Await every fixture call first. */
   runs(): readonly [PredictedRun, ...PredictedRun[]];
+  /** Later stimuli no longer reach the kits. */
+  stop(): void;
 }
 
 // Units that are already powered are started this long before, to be connected and at rest by now.
@@ -161,7 +163,7 @@ export function follow(access: StepAccess, options: FollowOptions): Prediction {
   const start = (variant: number): NominalKit =>
     new NominalKit(values, variant, options, access.nowMs(), standing);
   const kits = [start(0), ...Array.from({ length: variants - 1 }, (_, index) => start(index + 1))] as const;
-  access.whileRunning(fixture.stimuli$).subscribe((stimulus) => {
+  const following = access.whileRunning(fixture.stimuli$).subscribe((stimulus) => {
     for (const kit of kits) kit.receive(stimulus);
   });
   return {
@@ -169,5 +171,6 @@ export function follow(access: StepAccess, options: FollowOptions): Prediction {
       for (const kit of kits) kit.runUntil(access.nowMs());
       return kits;
     },
+    stop: () => following.unsubscribe(),
   };
 }

@@ -1,0 +1,48 @@
+import type { HidName, PredictedRun, RadioParams, Role, StepContext } from "hidbench";
+
+export const NEEDS = ["bridge.power", "bridge.usb"] as const satisfies Role[];
+
+export const USES = [
+  "bridge.bind",
+  "keyboard.battery",
+  "keyboard.bind",
+  "keyboard.testPins",
+  "keyboard.matrix",
+  "keyboard.meter",
+  "mouse.battery",
+  "mouse.bind",
+  "mouse.testPins",
+  "mouse.left",
+  "mouse.right",
+  "mouse.middle",
+  "mouse.motion",
+  "mouse.meter",
+  "mouse.supply",
+  "radio.tester",
+  "radio.attenuator",
+  "radio.generator",
+] as const satisfies Role[];
+
+export const HIDS: readonly HidName[] = ["keyboard", "mouse"];
+
+/** The guide's times are approximate, so a wait for a unit is this much longer than the model's. */
+export const MARGIN = 1.2;
+
+export type Context = StepContext<(typeof NEEDS)[number], string, (typeof USES)[number]>;
+
+/** Where the bridge settles after power-on. */
+export type Home = Pick<RadioParams, "channel" | "pnCode">;
+
+/** One walk under way. */
+export interface Outing {
+  readonly context: Context;
+  readonly home: Home;
+  /** The nominal kit, brought up to the present. */
+  nominal(): PredictedRun;
+}
+
+/** For a fixture that the plan has already found to be wired. */
+export function wired<Handle>(handle: Handle | undefined): Handle {
+  if (handle === undefined) throw new Error("A walk was started without a fixture that it needs.");
+  return handle;
+}
