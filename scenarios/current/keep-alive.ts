@@ -24,11 +24,11 @@ const LEAST_PULSE_OVER_FLOOR = 2;
 const SAME_PACKET_MS = 3;
 const GAP_TOLERANCE = 0.2;
 const METER_CLOCK_ERROR = 1e-4;
+const TOO_SLOW = "the meter is too slow to show a packet";
 
 /** The key's own report is the yardstick: where it shows as a pulse, a keep-alive would too. */
 export function findKeepAlives(trace: SampleBlock, downMs: number, upMs: number): KeepAlives {
   const unclear = (why: string): KeepAlives => ({ kind: "unclear", why });
-  if (trace.intervalMs > SLOWEST_INTERVAL_MS) return unclear("the meter is too slow to show a packet");
   const held = sliceBlock(trace, downMs + PRESS_MS, upMs);
   const { floorAmps } = levelsOf(held);
   const { peakAmps } = levelsOf(sliceBlock(trace, downMs - PRESS_MS, downMs + PRESS_MS));
@@ -75,6 +75,11 @@ export const keepAliveStep: Step = defineStep({
     });
     figure(traceFigure("A key pressed, held and released", trace, "keyboard", prediction.runs()[0]));
 
+    if (trace.intervalMs > SLOWEST_INTERVAL_MS) {
+      notMeasured("keyboard.sendsKeepAlives", TOO_SLOW);
+      notMeasured("keyboard.keepAlivePeriod", TOO_SLOW);
+      return;
+    }
     const found = findKeepAlives(trace, downMs, upMs);
     if (found.kind === "unclear") {
       measure("keyboard.sendsKeepAlives", undefined, { inconclusive: true, note: found.why });

@@ -1,9 +1,10 @@
 import { defineScenario, type PlanContext, type Step } from "hidbench";
+import { UNIT_OPTION, unitsOf } from "../shared/exercise.js";
 import { batteryLevelStep, cutOffStep } from "./battery-steps.js";
 import { keepAliveStep } from "./keep-alive.js";
 import { briefcaseStep, keyboardSteps, mouseOffStep, mouseSteps, typingTestStep } from "./mode-checks.js";
 
-type Plan = PlanContext<{ readonly unit: "both" | "keyboard" | "mouse"; readonly rest3: boolean }>;
+type Plan = PlanContext<{ readonly rest3: boolean }>;
 
 /** `generic` steps suit any battery-powered keyboard or mouse; `cy4672` steps rely on that kit's firmware. */
 function stepsOf(unit: "keyboard" | "mouse", plan: Plan): { generic: Step[]; cy4672: Step[] } {
@@ -23,15 +24,12 @@ export default defineScenario({
   name: "current",
   description: "supply current in every mode at 2.5 V and 2.8 V, keep-alives and battery level",
   options: {
-    unit: { default: "both", choices: ["both", "keyboard", "mouse"], description: "which to measure" },
+    unit: UNIT_OPTION,
     rest3: { default: true, description: "wait for the mouse's deepest rest, about 9 minutes" },
   },
-  steps(plan) {
-    const { unit } = plan.options;
-    const units = unit === "both" ? (["keyboard", "mouse"] as const) : [unit];
-    return units.flatMap((name) => {
-      const { generic, cy4672 } = stepsOf(name, plan);
+  steps: (plan) =>
+    unitsOf(plan.options.unit).flatMap((unit) => {
+      const { generic, cy4672 } = stepsOf(unit, plan);
       return [...generic, ...cy4672];
-    });
-  },
+    }),
 });

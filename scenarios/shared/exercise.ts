@@ -17,6 +17,16 @@ export interface Pace {
 /** Waits are this many times the model's, to outlast a unit that takes twice as long. */
 export const SLOWEST = 2.1;
 
+export const UNIT_OPTION = {
+  default: "both",
+  choices: ["both", "keyboard", "mouse"],
+  description: "which to measure",
+} as const;
+
+export function unitsOf(choice: HidName | "both"): HidName[] {
+  return choice === "both" ? ["keyboard", "mouse"] : [choice];
+}
+
 export function wired<Handle>(handle: Handle | undefined): Handle {
   if (handle) return handle;
   throw new RangeError("The step uses a fixture that its needs do not list");
