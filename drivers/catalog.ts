@@ -70,6 +70,18 @@ export const CATALOG: Readonly<Record<string, CatalogEntry>> = {
     () => import("./scpi-generator/driver.js"),
     () => import("./scpi-generator/emulator.js"),
   ),
+  "rigol-dsa800": entry(
+    () => import("./rigol-dsa800/driver.js"),
+    () => import("./rigol-dsa800/emulator.js"),
+  ),
+  "siglent-ssa3000x": entry(
+    () => import("./siglent-ssa3000x/driver.js"),
+    () => import("./siglent-ssa3000x/emulator.js"),
+  ),
+  tinysa: entry(
+    () => import("./tinysa/driver.js"),
+    () => import("./tinysa/emulator.js"),
+  ),
   "minicircuits-attenuator": entry(
     () => import("./minicircuits-attenuator/driver.js"),
     () => import("./minicircuits-attenuator/emulator.js"),

@@ -29,9 +29,12 @@ const CASES: Record<string, Case> = {
   "minicircuits-attenuator": { settings: [{ usb: false }, { usb: true }] },
   mtk: {},
   ppk2: { settings: [{ mode: "source" }] },
+  "rigol-dsa800": {},
   "scpi-dmm": {},
   "scpi-generator": {},
   "scpi-supply": {},
+  "siglent-ssa3000x": {},
+  tinysa: {},
   usbmon: { link: "unit" },
 };
 

@@ -9,6 +9,7 @@ const INSTRUMENTS: Readonly<Record<string, readonly [driver: string, settings?: 
   relays: ["hid-relay", { channels: 8 }],
   buttons: ["lcus-relay", { channels: 4 }],
   tester: ["mtk"],
+  analyzer: ["rigol-dsa800"],
   keys: ["firmata-crosspoint"],
   table: ["firmata-motion"],
   usb: ["hid-capture"],
@@ -42,6 +43,7 @@ const WIRING: Wiring = {
   "bridge.bind": wire("relays", 8),
   "bridge.usb": wire("usb"),
   "radio.tester": wire("tester"),
+  "radio.analyzer": wire("analyzer"),
   "radio.attenuator": wire("attenuator"),
   "radio.generator": wire("generator"),
 };

@@ -3,23 +3,35 @@ export interface SweepSettings {
   readonly startHz: number;
   readonly stopHz: number;
   readonly rbwHz: number;
-  readonly vbwHz: number;
-  readonly referenceDbm: number;
+  /** Three times the RBW when absent. Absent from the read-back of an analyser with no video filter. */
+  readonly vbwHz?: number;
+  /** Absent from the read-back of an analyser on which it only scales the screen. */
+  readonly referenceDbm?: number;
   readonly attenuationDb: number;
   /** Left to the analyser when absent. */
   readonly sweepTimeMs?: number;
 }
 
 export interface Sweep {
-  /** As read back from the analyser, which may differ from what was asked. */
+  /** As read back from the analyser. A frequency, RBW or attenuation that it did not take is an error. */
   readonly settings: SweepSettings;
   /** Evenly spaced from start to stop; in zero span, over the sweep time. */
   readonly levelsDbm: Float64Array;
 }
 
-export interface SpectrumAnalyzer {
+export interface AnalyzerLimits {
+  readonly minFrequencyHz: number;
   readonly maxFrequencyHz: number;
-  readonly maxRbwHz: number;
-  /** Peak detector, with the maximum held over `sweeps`. */
-  sweep(settings: SweepSettings, sweeps: number): Promise<Sweep>;
+  /** Every resolution bandwidth that it has, narrowest first. */
+  readonly rbwsHz: readonly number[];
+  readonly maxAttenuationDb: number;
+  readonly levelUncertaintyDb: number;
+  readonly frequencyUncertaintyPpm: number;
+  /** False where a zero-span point is one sample, so that a short burst can fall between two. */
+  readonly gaplessZeroSpan: boolean;
+}
+
+export interface SpectrumAnalyzer extends AnalyzerLimits {
+  /** Peak detector, with the maximum held over `sweeps`. `started` is called as each sweep is triggered. */
+  sweep(settings: SweepSettings, sweeps: number, started?: () => void): Promise<Sweep>;
 }

@@ -1,0 +1,114 @@
+import type { AnalyzerLimits, SweepSettings } from "../capabilities/spectrum-analyzer.js";
+import type { Instrument } from "../driver.js";
+import type { ScpiContext } from "../scpi/line.js";
+import { parseNumbers } from "../scpi/protocol.js";
+import { openScpi, type ScpiSession } from "../scpi/session.js";
+import { BAND_TOP_HZ, type SweepProcedure, sweeper } from "./sweeper.js";
+
+/** What differs between the makes. */
+export interface AnalyzerDialect {
+  /** Completes "expected ...". */
+  readonly wanted: string;
+  /** Undefined for a model of another family. */
+  limitsOf(model: string): AnalyzerLimits | undefined;
+  readonly errorQueue: boolean;
+  readonly headers: Readonly<Record<"rbw" | "vbw" | "reference" | "attenuation" | "detector", string>>;
+  readonly textFormat: string;
+  readonly traceQuery: string;
+  points(session: ScpiSession): Promise<number>;
+  /** Called once the sweep time has passed. */
+  awaitSweepEnd(session: ScpiSession, patienceMs: number): Promise<void>;
+  fetchTrace(session: ScpiSession): Promise<string>;
+}
+
+export const ONE_THREE_TEN_HZ = [10, 30, 100, 300, 1e3, 3e3, 10e3, 30e3, 100e3, 300e3, 1e6];
+
+const ADVICE = "Check the analyser's network cable and address. Its USB port cannot be used.";
+const RESET_MS = 15_000;
+const WIDEST_VBW_HZ = 3e6;
+/** Band switching and processing add to the sweep time that an analyser states. */
+const SWEEP_OVERHEAD_MS = 5000;
+/** The reference level that puts the top of the screen at the mixer's highest linear level. */
+const MIXER_DBM = -10;
+
+function procedureOn(session: ScpiSession, dialect: AnalyzerDialect): SweepProcedure {
+  const { headers } = dialect;
+  const sweepTimeMs = async (): Promise<number> => 1000 * (await session.queryNumber(":SENS:SWE:TIME?"));
+
+  async function configure(wanted: SweepSettings): Promise<void> {
+    const { startHz, stopHz, rbwHz, attenuationDb } = wanted;
+    const threeTimesRbwHz = ONE_THREE_TEN_HZ.find((hertz) => hertz >= 3 * rbwHz) ?? WIDEST_VBW_HZ;
+    await session.set(
+      ":INIT:CONT OFF",
+      ...(startHz === stopHz
+        ? [`:SENS:FREQ:CENT ${startHz}`, ":SENS:FREQ:SPAN 0"]
+        : [`:SENS:FREQ:STAR ${startHz}`, `:SENS:FREQ:STOP ${stopHz}`]),
+      `${headers.rbw} ${rbwHz}`,
+      `${headers.vbw} ${wanted.vbwHz ?? threeTimesRbwHz}`,
+      `${headers.attenuation} ${attenuationDb}`,
+      `${headers.reference} ${wanted.referenceDbm ?? attenuationDb + MIXER_DBM}`,
+      `${headers.detector} POS`,
+      ":TRAC1:MODE WRIT",
+      wanted.sweepTimeMs === undefined
+        ? ":SENS:SWE:TIME:AUTO ON"
+        : `:SENS:SWE:TIME ${wanted.sweepTimeMs / 1000}`,
+    );
+  }
+
+  async function sweepOnce(_wanted: SweepSettings, started?: () => void): Promise<number[]> {
+    const points = await dialect.points(session);
+    const statedMs = await sweepTimeMs();
+    await session.write(":INIT");
+    started?.();
+    // Asked too soon, an analyser says that it is done and gives the sweep before.
+    await session.pause(statedMs);
+    await dialect.awaitSweepEnd(session, statedMs + SWEEP_OVERHEAD_MS);
+    const trace = await dialect.fetchTrace(session);
+    const levels = parseNumbers(trace);
+    if (levels.length === points && levels.every(Number.isFinite)) return levels;
+    throw session.badReply(dialect.traceQuery, `${points} levels`, trace);
+  }
+
+  async function readBack(): Promise<SweepSettings> {
+    // Any other detector can miss a narrow signal between two points.
+    const detector = await session.query(`${headers.detector}?`);
+    if (!/^POS/i.test(detector)) throw session.notAsSet(`${headers.detector}?`, "POS", detector);
+    return {
+      startHz: await session.queryNumber(":SENS:FREQ:STAR?"),
+      stopHz: await session.queryNumber(":SENS:FREQ:STOP?"),
+      rbwHz: await session.queryNumber(`${headers.rbw}?`),
+      vbwHz: await session.queryNumber(`${headers.vbw}?`),
+      referenceDbm: await session.queryNumber(`${headers.reference}?`),
+      attenuationDb: await session.queryNumber(`${headers.attenuation}?`),
+      sweepTimeMs: await sweepTimeMs(),
+    };
+  }
+
+  return { configure, sweepOnce, readBack };
+}
+
+export function openScpiAnalyzer(context: ScpiContext, dialect: AnalyzerDialect): Promise<Instrument> {
+  return openScpi(context, { advice: ADVICE, errorQueue: dialect.errorQueue }, async (session) => {
+    const { model } = session.identity;
+    const limits = dialect.limitsOf(model.toUpperCase());
+    if (!limits) throw session.wrongModel(dialect.wanted);
+    if (limits.maxFrequencyHz < BAND_TOP_HZ) {
+      const problem = `the ${model} stops at ${limits.maxFrequencyHz / 1e9} GHz and cannot reach the 2.4 GHz band`;
+      throw session.error("instrument.unsupported", problem, `Use ${dialect.wanted}.`);
+    }
+    // The reset clears level offsets and correction tables, and turns off the preamplifier and tracking generator.
+    await session.write("*RST");
+    await session.query("*OPC?", RESET_MS);
+    await session.set(":UNIT:POW DBM", dialect.textFormat);
+    await session.verifyText(":UNIT:POW?", "DBM");
+
+    const { analyzer, interrupt } = sweeper(context.name, limits, procedureOn(session, dialect));
+    return {
+      capabilities: { analyzer: () => analyzer },
+      safeState() {
+        interrupt();
+        return session.safeState([]);
+      },
+    };
+  });
+}
