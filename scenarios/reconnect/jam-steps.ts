@@ -2,6 +2,7 @@
 
 import {
   type Actuation,
+  channelFrequencyHz,
   defineStep,
   type HidName,
   type RadioParams,
@@ -11,7 +12,7 @@ import {
 import { ANSWER_MS, type Control, connect, drain, tapUntilSeen } from "../shared/control.js";
 import { type Estimate, exactly, inSeconds } from "../shared/estimates.js";
 import { envelopeOf, lengthOf, searchThresholdA, spansAbove } from "../shared/searches.js";
-import { CHANNELS_IN_SUBSET, channelHz } from "../shared/wireless-usb.js";
+import { CHANNELS_IN_SUBSET } from "../shared/wireless-usb.js";
 import { HOP_STEPS, hopOrderOf } from "./hop-order.js";
 import { linkStepSettings, type Plan, type Upset } from "./recovery-step.js";
 
@@ -33,7 +34,7 @@ const channelOf = async (context: Context): Promise<number> => (await radioParam
 async function jam(context: Context, powerDbm: number): Promise<{ on: Actuation; from: number; to: number }> {
   const { bench, clock, model } = context;
   const from = await channelOf(context);
-  const on = await bench.radio.generator.on({ frequencyHz: channelHz(from), powerDbm });
+  const on = await bench.radio.generator.on({ frequencyHz: channelFrequencyHz(from), powerDbm });
   const hopMs = model.value("bridge.noiseSampleMs") * model.value("bridge.noiseSamples");
   let to = from;
   while (to === from && clock.nowMs() < on.atMs + HOP_WAIT_MS) {

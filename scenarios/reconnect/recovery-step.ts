@@ -21,6 +21,7 @@ import {
   tap,
   tapUntilSeen,
   timeToReport,
+  tryToConnect,
 } from "../shared/control.js";
 import { stagger } from "../shared/estimates.js";
 import { ATTACH_MS, INPUTS } from "../shared/probe.js";
@@ -74,7 +75,7 @@ export function connectStep(unit: HidName, plan: Plan): Step {
     after: [],
     measures: { [`${unit}.connects`]: { equals: true } },
     async run(context) {
-      context.measure(`${unit}.connects`, Boolean(await connect(context, unit)));
+      context.measure(`${unit}.connects`, (await tryToConnect(context, unit)) !== undefined);
     },
   });
 }

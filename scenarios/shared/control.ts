@@ -118,7 +118,7 @@ export function timeToReport({ bench }: LinkContext, from: Actuation, report: Us
 }
 
 /** Restarts the unit with the other one off, and connects it. */
-export async function restart({ bench }: LinkContext, unit: HidName): Promise<void> {
+async function restart({ bench }: LinkContext, unit: HidName): Promise<void> {
   for (const hid of HIDS) {
     if (bench[hid].battery) await bench[hid].reach("off");
   }
@@ -137,24 +137,32 @@ export async function workingControl(
   return undefined;
 }
 
-/** Brings the unit into connection, or fails it. One lost ACK can spoil a bind, so that gets a second try. */
-export async function connect(context: LinkContext, unit: HidName): Promise<Control> {
-  await restart(context, unit);
-  const control = await workingControl(context, unit);
-  if (control) return control;
-  if (context.bench[unit].bind && context.bench.bridge.bind) return bindByButton(context, unit);
-  return context.fail(`No input from the ${unit} reaches the host.`);
-}
-
-/** Binds whatever either side has stored, or fails the unit. */
-export async function bindByButton(context: LinkContext, unit: HidName): Promise<Control> {
+/** Binds whatever either side has stored. One lost ACK can spoil a bind, so it gets a second try. */
+async function tryButtons(context: LinkContext, unit: HidName): Promise<Control | undefined> {
   const { bench } = context;
-  for (let tries = 0; tries < 2; tries++) {
+  let control: Control | undefined;
+  for (let tries = 0; tries < 2 && !control; tries++) {
     await restart(context, unit);
     await bench[unit].reach("bind");
     await bench[unit].reach("data");
-    const control = await workingControl(context, unit);
-    if (control) return control;
+    control = await workingControl(context, unit);
   }
-  return context.fail(`No input from the ${unit} reaches the host after both Bind buttons were pressed.`);
+  return control;
+}
+
+/** Brings the unit into connection; undefined if its input does not get through. */
+export async function tryToConnect(context: LinkContext, unit: HidName): Promise<Control | undefined> {
+  await restart(context, unit);
+  const control = await workingControl(context, unit);
+  const hasButtons = context.bench[unit].bind && context.bench.bridge.bind;
+  return control ?? (hasButtons ? tryButtons(context, unit) : undefined);
+}
+
+export async function connect(context: LinkContext, unit: HidName): Promise<Control> {
+  return (await tryToConnect(context, unit)) ?? context.fail(`No input from the ${unit} reaches the host.`);
+}
+
+export async function bindByButton(context: LinkContext, unit: HidName): Promise<Control> {
+  const problem = `No input from the ${unit} reaches the host after both Bind buttons were pressed.`;
+  return (await tryButtons(context, unit)) ?? context.fail(problem);
 }

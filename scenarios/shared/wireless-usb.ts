@@ -6,8 +6,6 @@ export const CHANNELS = 78;
 export const SUBSETS = 6;
 export const CHANNELS_IN_SUBSET = CHANNELS / SUBSETS;
 
-export const channelHz = (channel: number): number => (2402 + channel) * 1e6;
-
 /** One round of looking for the bridge. */
 export const reconnectRound = (model: Model): Expectation =>
   model.expect(

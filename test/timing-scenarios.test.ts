@@ -1,0 +1,162 @@
+// The scenarios that time things, against what the virtual kit really did.
+// HIDBENCH_SEEDS=100 runs the checks over that many seeds.
+
+import { describe, expect, it } from "vitest";
+import { loadScenario } from "../bench/scenario/load-scenario.js";
+import { defaultVirtualBench } from "../bench/virtual/default-bench.js";
+import { runVirtual } from "../bench/virtual/run-virtual.js";
+import { badSteps, measured } from "../scenarios/shared/record.test-support.js";
+
+const SEED_COUNT = Number(process.env.HIDBENCH_SEEDS ?? 3);
+const SEEDS = Array.from({ length: SEED_COUNT }, (_, index) => index + 1);
+
+/** A scenario cut down to some of its steps. */
+async function only(name, stepNames) {
+  const { scenario } = await loadScenario(name);
+  const steps = async (plan) =>
+    (await scenario.steps(plan))
+      .filter((step) => stepNames.test(step.name))
+      .map((step) => ({ ...step, after: [] }));
+  return { ...scenario, steps };
+}
+
+/** Runs it, and keeps what the kit did and when the bridge loaded each report. */
+async function watched(scenario, options) {
+  const transitions = [];
+  const reportTimes = [];
+  const record = await runVirtual(scenario, {
+    ...options,
+    async onStart(_run, backend) {
+      const { kit } = (await backend.world()).fixtures[0];
+      kit.onTransition((transition) => transitions.push(transition));
+      kit.bridge.usb.onReport(() => reportTimes.push(backend.clock.simulation.nowMs()));
+    },
+  });
+  return { record, transitions, reportTimes };
+}
+
+/** Seconds from the unit's last `startEvent` before it first gave up in a mode, until it did. */
+function untilGivingUp({ transitions }, unit, mode, startEvent) {
+  const own = transitions.filter((change) => change.unit === unit);
+  const end = own.find(({ from, event }) => from === mode && event === "GAVE_UP");
+  const start = own.findLast(({ event, atMs }) => event === startEvent && atMs < end.atMs);
+  return (end.atMs - start.atMs) / 1000;
+}
+
+/** The keyboard's last 100 wakes, each to the report that followed it. */
+function keyLatency({ transitions, reportTimes }) {
+  const wakes = transitions.filter(({ unit, event }) => unit === "keyboard" && event === "KEY").slice(-100);
+  const totalMs = wakes.reduce((sum, { atMs }) => sum + reportTimes.find((time) => time > atMs) - atMs, 0);
+  return totalMs / wakes.length / 1000;
+}
+
+const TRUTHS = {
+  "bind-timing": {
+    "bridge.bindTimeout": (run) => untilGivingUp(run, "bridge", "bind", "BIND_BUTTON"),
+    "keyboard.bindTimeout": (run) => untilGivingUp(run, "keyboard", "bind", "BIND_BUTTON"),
+    "mouse.bindTimeout": (run) => untilGivingUp(run, "mouse", "bind", "BIND_BUTTON"),
+  },
+  reconnect: {
+    "keyboard.reconnectPersistence": (run) => untilGivingUp(run, "keyboard", "reconnect", "KEY"),
+    "mouse.reconnectPersistence": (run) => untilGivingUp(run, "mouse", "reconnect", "BUTTON"),
+  },
+  latency: { "keyboard.keyLatency.toReceiver": keyLatency },
+};
+
+describe("good kits", () => {
+  it.each(Object.keys(TRUTHS))(
+    "pass %s strictly, with the true values inside the uncertainties",
+    async (scenario) => {
+      const misses = Object.fromEntries(Object.keys(TRUTHS[scenario]).map((name) => [name, 0]));
+      for (const seed of SEEDS) {
+        const run = await watched(scenario, { seed, strict: true });
+        expect.soft(badSteps(run.record), `seed ${seed}`).toEqual([]);
+        expect.soft(run.record, `seed ${seed}`).toMatchObject({ outcome: "pass", notMeasured: [] });
+        for (const [name, truthOf] of Object.entries(TRUTHS[scenario])) {
+          const { value, uncertainty } = measured(run.record, name);
+          if (!(Math.abs(value - truthOf(run)) <= uncertainty)) misses[name]++;
+        }
+      }
+      for (const [name, count] of Object.entries(misses))
+        expect(count, name).toBeLessThanOrEqual(0.05 * SEED_COUNT);
+    },
+    60_000 * SEED_COUNT,
+  );
+});
+
+describe.each([
+  ["bind-timing", /bridge bind timeout/, "bridge.bindTimeout", "bridge.bindDwellMs", 320],
+  ["reconnect", /keyboard persistence/, "keyboard.reconnectPersistence", "keyboard.txTimeoutMs", 5000],
+  ["reconnect", /mouse persistence/, "mouse.reconnectPersistence", "mouse.txTimeoutMs", 2000],
+])("%s, %s", (scenario, step, name, parameter, nominal) => {
+  it.each([0.5, 0.75, 0.95, 1.25, 2])(`follows ${parameter} at %f times nominal`, async (factor) => {
+    const altered = { [parameter]: factor * nominal };
+    const run = await watched(await only(scenario, step), { altered, strict: true, seed: 100 * factor });
+    const truth = TRUTHS[scenario][name](run);
+    expect(Math.abs(measured(run.record, name).value / truth - 1)).toBeLessThan(0.02);
+    expect(run.record.outcome).toBe(factor === 0.95 ? "pass" : "fail");
+  });
+});
+
+describe("faulty kits", () => {
+  // Where the behaviour is not documented, straying from it is advisory unless the run is strict.
+  it.each([
+    ["kissbind-built-out", "bind-timing", /keyboard out/, "keyboard.connectsOutOfTheBox", "fail"],
+    ["dead-bind-button", "bind-timing", /mouse button bind/, undefined, "fail"],
+    [
+      "always-accepts-kissbind",
+      "bind-timing",
+      /mouse unbind/,
+      "bridge.refusesKissBindOnceBound.mouse",
+      "fail",
+    ],
+    ["bridge-forgets-bind", "bind-timing", /mouse unbind/, "bridge.refusesKissBindOnceBound.mouse", "fail"],
+    ["mouse-ignores-unbind", "bind-timing", /mouse unbind/, "mouse.unbinds", "fail"],
+    ["keyboard-ignores-unbind", "bind-timing", /keyboard unbind/, "keyboard.unbinds", "advisory"],
+    ["bridge-ignores-unbind", "bind-timing", /mouse unbind/, "bridge.unbinds.mouse", "advisory"],
+    ["bind-lost-at-power-off", "bind-timing", /keyboard stored/, "keyboard.keepsBindWithoutPower", "fail"],
+    ["bind-lost-at-power-off", "reconnect", /keyboard battery/, "keyboard.recoversFromBatteryPull", "fail"],
+    ["doubles-resent-packets", "reconnect", /doubled motion/, "mouse.motionOnWeakLink", "fail"],
+    ["no-keep-alive", "reconnect", /stuck-key/, "keyboard.heldKeyStaysDown", "fail"],
+    ["no-stuck-key-guard", "reconnect", /stuck-key/, "bridge.releasesStuckKey", "fail"],
+    ["no-noise-hop", "reconnect", /bridge jammed/, "bridge.leavesJammedChannel", "fail"],
+    ["bridge-wrong-hop-order", "reconnect", /mouse hop order/, "mouse.searchTimePerHop", "advisory"],
+    ["keyboard-wrong-hop-order", "reconnect", /keyboard hop order/, "keyboard.searchTimePerHop", "advisory"],
+    ["no-briefcase-mode", "reconnect", /briefcase/, "mouse.entersBriefcase", "fail"],
+    ["slow-keyboard-reports", "latency", /key/, "keyboard.keyLatency.toReceiver", "fail"],
+    ["slow-bridge-reports", "latency", /key/, "keyboard.keyLatency.toReceiver", "fail"],
+    ["slow-mouse-reports", "latency", /motion/, "mouse.motionLatency.toReceiver", "fail"],
+  ])("show %s in %s", async (fault, scenario, step, name, outcome) => {
+    for (const seed of SEEDS.slice(0, Math.ceil(SEED_COUNT / 10))) {
+      const record = await runVirtual(await only(scenario, step), { faults: [fault], seed });
+      expect(record.outcome, `seed ${seed}`).toBe(outcome === "fail" ? "fail" : "pass");
+      if (name) expect(measured(record, name).outcome, `seed ${seed}`).toBe(outcome);
+    }
+  });
+});
+
+describe("other benches", () => {
+  const benchWithout = (pattern) => {
+    const config = defaultVirtualBench();
+    const wired = Object.entries(config.fixtures[0].wiring).filter(([role]) => !pattern.test(role));
+    return { ...config, fixtures: [{ wiring: Object.fromEntries(wired) }] };
+  };
+
+  it.each([
+    ["bind-timing", /^keyboard|^bridge\.power/, "mouse bind timeout"],
+    ["reconnect", /^keyboard|^bridge\.power/, "mouse persistence"],
+    ["reconnect", /^mouse|^radio|bind$/, "keyboard fade"],
+    ["latency", /^mouse|^bridge\.power/, "motion latency"],
+  ])("run %s without %s, and list the rest", async (scenario, pattern, unmeasured) => {
+    const record = await runVirtual(scenario, { config: benchWithout(pattern), strict: true });
+    expect(badSteps(record)).toEqual([]);
+    expect(record.outcome).toBe("pass");
+    expect(record.notMeasured.map(({ name }) => name)).toContain(unmeasured);
+  });
+
+  it("blame a jammer that is too weak on the bench, not on the bridge", async () => {
+    const record = await runVirtual(await only("reconnect", /bridge jammed/), { set: { jamPower: "-50" } });
+    expect(record.outcome).toBe("error");
+    expect(measured(record, "bridge.leavesJammedChannel").outcome).toBe("inconclusive");
+  });
+});
