@@ -20,6 +20,9 @@ const SIGNATURES: readonly (readonly [hex: RegExp, kind: string])[] = [
 /** Codes 0x80 to 0x9F. Some Node.js releases decode Windows-1252 as Latin-1, which lacks them. */
 const WINDOWS_1252_EXTRAS = "€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ";
 
+const UTF8_SEQUENCE_OR_EXTRA =
+  /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\x9f]/g;
+
 /** Tells the encoding from a file's first bytes, and refuses a file that is not text. */
 export function detectEncoding(path: string, start: Buffer): { encoding: Encoding; markBytes: number } {
   const hex = start.toString("hex", 0, 12);
@@ -40,9 +43,14 @@ export function detectEncoding(path: string, start: Buffer): { encoding: Encodin
 export function decodeText(bytes: Buffer, encoding: Encoding): string {
   if (encoding !== "8-bit") return new TextDecoder(encoding).decode(bytes);
   if (isUtf8(bytes)) return bytes.toString("utf8");
-  return bytes
-    .toString("latin1")
-    .replace(/[\u0080-\u009f]/g, (code) => WINDOWS_1252_EXTRAS.charAt(code.charCodeAt(0) - 0x80));
+  // A UTF-8 file that was edited as Windows-1252 holds both, so each sequence is judged by itself.
+  return bytes.toString("latin1").replace(UTF8_SEQUENCE_OR_EXTRA, (codes) => {
+    const sequence = Buffer.from(codes, "latin1");
+    if (isUtf8(sequence)) return sequence.toString("utf8");
+    return Array.from(sequence, (byte) => WINDOWS_1252_EXTRAS[byte - 0x80] ?? String.fromCharCode(byte)).join(
+      "",
+    );
+  });
 }
 
 /** Control codes other than white space, the escape of a coloured log and the end mark of DOS. */

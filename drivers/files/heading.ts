@@ -39,3 +39,12 @@ export function parseHeading(cell: string): Heading {
   if (last) return { name: wordsOf(text.replace(last[0], " ")), unit: last[1]?.trim() || undefined };
   return { name: wordsOf(text), unit: undefined };
 }
+
+/** The unit in a cell that holds nothing else: "mA", "(ms)", "in s", "Amp DC". */
+export function loneUnit(cell: string): string | undefined {
+  const unit = cell
+    .replace(/^[([]|[)\]]$/g, "")
+    .replace(/^in |[ _][ad]c$/i, "")
+    .trim();
+  return parseUnit(unit) ? unit : undefined;
+}

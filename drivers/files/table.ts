@@ -1,5 +1,5 @@
 import { DELIMITERS, type Delimiter, splitRow } from "./cells.js";
-import { parseHeading, wordsOf } from "./heading.js";
+import { loneUnit, parseHeading, wordsOf } from "./heading.js";
 import { type DecimalMark, decimalMarksIn, parseNumber } from "./number.js";
 import { invalidFile, quoted } from "./problems.js";
 import { splitQuantity } from "./quantity.js";
@@ -39,6 +39,8 @@ interface Header {
   readonly line: number;
   readonly delimiter: Delimiter;
   readonly cells: readonly string[];
+  /** The row under the names, where it gives their units. */
+  readonly unitRow?: readonly string[];
   /** For each key that was found, the columns that bear its best name. */
   readonly places: ReadonlyMap<string, readonly number[]>;
 }
@@ -54,11 +56,12 @@ export function readTable<Key extends string>(
   { what, columns }: { what: string; columns: Readonly<Record<Key, Column>> },
 ): Table<Key> {
   const { text, sha256 } = readTextFile(path, { maxBytes: MAX_TABLE_BYTES, what });
-  const lines = text.split("\n");
+  const lines = text.replace(/[\u00a0\u202f]/g, " ").split("\n");
   const header = findHeader(lines, columns);
   checkHeader(path, what, header, columns);
 
   const body = splitBody(path, lines.slice(header.line).join("\n"), header);
+  const unitRow = body[0] && isUnitRow(body[0].cells) ? body.shift()?.cells : undefined;
   const wanted = [...header.places.values()].flat();
   const marks = decimalMarksIn(
     body.flatMap(({ cells }) => wanted.map((index) => splitQuantity(cells[index] ?? "")?.number ?? "")),
@@ -67,7 +70,7 @@ export function readTable<Key extends string>(
   const unitColumn = header.cells.findIndex((cell) => /^units?$/i.test(cell));
   const rows = body
     .filter(({ cells }) => wanted.some((index) => cells[index]))
-    .map((row) => tableRow(path, header, row, row.cells[unitColumn], mark));
+    .map((row) => tableRow(path, { ...header, unitRow }, row, row.cells[unitColumn], mark));
   return { sha256, rows };
 }
 
@@ -133,6 +136,12 @@ function checkHeader(path: string, what: string, header: Header, columns: Column
   }
 }
 
+/** A lone letter is more likely a key than a unit. */
+function isUnitRow(cells: readonly string[]): boolean {
+  const filled = cells.filter((cell) => !/^[([]?-?[)\]]?$/.test(cell));
+  return filled.join("").length > 1 && filled.every(loneUnit);
+}
+
 function splitBody(path: string, text: string, header: Header): Line[] {
   const body: Line[] = [];
   const headerText = header.cells.join();
@@ -180,7 +189,7 @@ function tableRow(
       throw fail("may have a decimal comma or a thousands separator. Write it with a point, or no separator");
     }
 
-    const headingUnit = parseHeading(heading).unit;
+    const headingUnit = loneUnit(header.unitRow?.[indexOf(key)] ?? "") ?? parseHeading(heading).unit;
     const knownHeadingUnit = parseUnit(headingUnit ?? "") ? headingUnit : undefined;
     const written = parts.unit || knownHeadingUnit || (unit && unitCell) || (unit && headingUnit) || bareUnit;
     if (!written && hasMultiples(unit) && value !== 0) {

@@ -14,6 +14,7 @@ describe("readTextFile", () => {
     ["UTF-16 LE", Buffer.from(TEXT, "utf16le")],
     ["UTF-16 BE", Buffer.from(TEXT, "utf16le").swap16()],
     ["Windows-1252", Buffer.from("max: 60 \xb5A\nname: \x93line\x94\n", "latin1")],
+    ["UTF-8 edited as Windows-1252", Buffer.from("max: 60 \xc2\xb5A\nname: \x93line\x94\n", "latin1")],
     ["CR LF, CR and a DOS end mark", "max: 60 µA\r\nname: “line”\r\x1a"],
   ])("reads %s", (_, content) => {
     expect(read(save(content)).text).toBe(TEXT);

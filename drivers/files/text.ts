@@ -22,12 +22,17 @@ export function readTextFile(path: string, { maxBytes, what }: { maxBytes: numbe
     const text = withoutEndPadding(decodeText(bytes.subarray(markBytes), encoding));
     refuseBinary(path, text);
     return {
-      text: text.replace(/^\ufeff+/, "").replace(/\r\r\n|\r\n?/g, "\n"),
+      text: withoutFence(text.replace(/^\ufeff+/, "").replace(/\r\r\n|\r\n?/g, "\n")),
       sha256: createHash("sha256").update(bytes).digest("hex"),
     };
   } finally {
     file.close();
   }
+}
+
+/** Text copied from a manual may come with its Markdown fence. The lines stay, so that their numbers do. */
+function withoutFence(text: string): string {
+  return /^```\w*\n/.test(text) ? text.replace(/^```\w*$/gm, "") : text;
 }
 
 /** Instruments pad files with zero bytes, and DOS programs end them with Ctrl-Z. */

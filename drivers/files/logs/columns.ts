@@ -1,11 +1,11 @@
 import type { Delimiter } from "../cells.js";
-import { parseHeading } from "../heading.js";
+import { loneUnit, parseHeading } from "../heading.js";
 import { type DecimalMark, decimalMarksIn, parseNumber } from "../number.js";
 import { quoted } from "../problems.js";
 import { splitQuantity } from "../quantity.js";
 import { parseUnit } from "../units.js";
 import type { CellKind } from "./cell-kinds.js";
-import { type Header, loneUnit } from "./header.js";
+import type { Header } from "./header.js";
 
 export interface LogColumn {
   readonly index: number;

@@ -1,5 +1,5 @@
 import { type Delimiter, splitRow } from "../cells.js";
-import { parseUnit } from "../units.js";
+import { loneUnit } from "../heading.js";
 import { isComment, kindOf } from "./cell-kinds.js";
 
 /** How far above the data its header may be, past remarks and rules. */
@@ -9,15 +9,6 @@ export interface Header {
   readonly names: readonly string[];
   /** The row of units that some instruments write under the names. */
   readonly units: readonly string[];
-}
-
-/** The unit in a cell that holds nothing else: "mA", "(ms)", "in s", "Amp DC". */
-export function loneUnit(cell: string): string | undefined {
-  const unit = cell
-    .replace(/^[([]|[)\]]$/g, "")
-    .replace(/^in |[ _][ad]c$/i, "")
-    .trim();
-  return parseUnit(unit) ? unit : undefined;
 }
 
 function headingsIn(line: string, delimiter: Delimiter, width: number): string[] {

@@ -1,6 +1,6 @@
+import { loneUnit } from "../heading.js";
 import { type DecimalMark, parseNumber, plainCharacters } from "../number.js";
 import { splitQuantity } from "../quantity.js";
-import { loneUnit } from "./header.js";
 import type { Layout } from "./layout.js";
 
 const LONGEST_SETTING = 200;

@@ -1,4 +1,5 @@
 import { splitRow } from "../cells.js";
+import { loneUnit } from "../heading.js";
 import { parseNumber } from "../number.js";
 import { invalidFile, quoted } from "../problems.js";
 import { splitQuantity } from "../quantity.js";
@@ -6,7 +7,6 @@ import { convert } from "../units.js";
 import { isComment, isNoReading, PLAIN_NUMBER, startsLikeNumber } from "./cell-kinds.js";
 import type { Field } from "./choose.js";
 import type { LogColumn } from "./columns.js";
-import { loneUnit } from "./header.js";
 import type { Layout } from "./layout.js";
 import type { Line } from "./lines.js";
 

@@ -1,4 +1,4 @@
-import { loneUnit } from "../logs/header.js";
+import { loneUnit } from "../heading.js";
 import type { Layout } from "../logs/layout.js";
 import { findSetting } from "../logs/preamble.js";
 import { convert, parseUnit } from "../units.js";
