@@ -24,6 +24,7 @@ test("a record of format 1 is read whole", () => {
   expect(readRecord(FORMAT_1)).toEqual(JSON.parse(text));
 });
 
+// test/support/write-record-schema.ts writes it anew.
 test("the published JSON Schema is the one that records are read with", () => {
   expect(JSON.parse(readFileSync(SCHEMA, "utf8"))).toEqual(z.toJSONSchema(recordSchema));
 });
@@ -42,6 +43,7 @@ test("another validator takes old and new records by the published schema, and r
 
 test.each([
   ["a byte order mark", Buffer.from(`\ufeff${text}`)],
+  ["a local offset", text.replace("2026-03-02T08:00:00.000Z", "2026-03-02T13:30:00+05:30")],
   ["UTF-16", Buffer.from(`\ufeff${text}`, "utf16le")],
   ["big-endian UTF-16", Buffer.from(`\ufeff${text}`, "utf16le").swap16()],
 ])("a record saved with %s is the same record", (_, bytes) => {
@@ -51,6 +53,7 @@ test.each([
 test.each([
   ['{"format": 2}', "input.newer-format", /record format 2/],
   ["", "input.invalid", /is not JSON/],
+  [text.replace("2026-03-02T08:00:00.000Z", "soon"), "input.invalid", /startedAt/],
   ["null", "input.invalid", /not a run record/],
   [
     text.replace('"outcome": "marginal"', '"outcome": "fine"'),

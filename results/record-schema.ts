@@ -7,7 +7,10 @@ const number = z.number();
 const count = z.int().nonnegative();
 const seconds = number.nonnegative();
 const value = z.union([number, text, z.boolean()]);
-const instant = z.iso.datetime();
+// PowerShell rewrites times with the local offset when it saves JSON.
+const instant = z.iso
+  .datetime({ offset: true, abort: true })
+  .overwrite((given) => (given.endsWith("Z") ? given : new Date(given).toISOString()));
 const fileName = text.regex(/^[^./\\][^/\\]*$/, "must name a file in the run's folder");
 const runOutcome = z.enum(["pass", "fail", "error", "aborted"]);
 const problem = z.looseObject({ code: text, message: text }).meta({ id: "problem" });
@@ -150,7 +153,7 @@ export const recordSchema: z.ZodType<RunRecord> = z
         model: text,
         serial: text.optional(),
         firmware: text.optional(),
-        calibrationDue: text.optional(),
+        calibrationDue: text.optional().describe("YYYY-MM-DD."),
       }),
     ),
     steps: z.array(

@@ -13,7 +13,7 @@ function row(measurement: Measurement): Content[] {
   const { name, unit, note, expected, limits } = measurement;
   const comfortable = formatLimits({ min: limits?.marginalMin, max: limits?.marginalMax }, unit);
   return [
-    withDetail(name, note),
+    withDetail(breakableAtDots(name), note),
     markup`<b>${formatMeasured(measurement)}</b>`,
     withDetail(formatExpected(measurement), expected?.provenance),
     withDetail(formatLimits(limits, unit), comfortable && `marginal unless ${comfortable}`),
@@ -22,7 +22,11 @@ function row(measurement: Measurement): Content[] {
   ];
 }
 
-function withDetail(text: string, detail: string | undefined): Content {
+function breakableAtDots(name: string): Content {
+  return name.split(/(?<=\.)/).map((part) => markup`${part}<wbr>`);
+}
+
+function withDetail(text: Content, detail: string | undefined): Content {
   return detail ? markup`${text}<small>${detail}</small>` : text;
 }
 

@@ -14,7 +14,8 @@ export function equipment({ instruments, startedAt }: RunRecord): Content {
 
 function calibration({ calibrationDue }: InstrumentRecord, runDate: string): Content {
   if (calibrationDue === undefined) return markup`<span class="quiet">not stated</span>`;
-  return [calibrationDue, calibrationDue < runDate && markup` <span class="badge error">▲ overdue</span>`];
+  const overdue = /^\d{4}-\d\d-\d\d$/.test(calibrationDue) && calibrationDue < runDate;
+  return [calibrationDue, overdue && markup` <span class="badge error">▲ overdue</span>`];
 }
 
 export function log(record: RunRecord): Content {
