@@ -14,10 +14,14 @@ export interface Setting {
  * The last setting above the data whose name matches. Makers differ: "Start;9000;Hz", "Sweep Time(s),0.2",
  * "Start Frequency: 54 MHz" and "! DATA UNIT dBm" are all read.
  */
-export function findSetting({ preamble, delimiter }: Layout, name: RegExp): Setting | undefined {
+export function findSetting({ preamble, delimiter, columns }: Layout, name: RegExp): Setting | undefined {
   const pattern = new RegExp(`^[#!%/;, \t]*(?:${name.source}) ?([([][^)\\]]*[)\\]])?[:=,;|\t ]+(.+)`, "i");
+  const commaStandsFor = columns.some(({ mark }) => mark === ",") ? "." : "";
+  // Once the quotes are gone, a comma inside a number could not be told from a separator.
+  const unquoted = (line: string): string =>
+    line.replace(/"[\d,]+"/g, (number) => number.replaceAll(",", commaStandsFor)).replaceAll('"', "");
   for (const line of preamble.toReversed()) {
-    const [, bracket = "", rest] = pattern.exec(line.slice(0, LONGEST_SETTING).replaceAll('"', "")) ?? [];
+    const [, bracket = "", rest] = pattern.exec(unquoted(line.slice(0, LONGEST_SETTING))) ?? [];
     if (rest === undefined) continue;
     const [first = "", second = ""] = rest
       .split(delimiter === "," ? /[,;\t]/ : /[;|\t]|,(?!\d)/)

@@ -50,6 +50,10 @@ describe("spectrum files", () => {
     expect(read(text)).toMatchObject({ unit: "dBuV", rbwHz: 9000, mhz: [0.15, 0.15225] });
   });
 
+  it("reads a setting with a quoted decimal comma", () => {
+    expect(read(`RBW,"4,7",Hz\n${HEADER}"2440,5",-60\n2441,-20\n`).rbwHz).toBe(4.7);
+  });
+
   it("warns of a trace that was cut off", () => {
     const { warnings } = read(`Number of Points,601\n${HEADER}2440,-60\n2441,-20\n2442`);
     expect(warnings).toEqual([

@@ -6,21 +6,21 @@ import { RowFilter, readField, Unreadable } from "../logs/rows.js";
 import { SPECTRUM_FILE, type SpectrumFileOptions } from "./spectrum-file.js";
 import { type RawSpectrum, Sweeps } from "./sweeps.js";
 
-/** The layout of rtl_power and hackrf_sweep: date, time, low Hz, high Hz, bin width, sample count, levels. */
-const LOW = 2;
-const FIRST_LEVEL = 6;
+/** After a date and a time, rtl_power and hackrf_sweep write low Hz, high Hz, bin width and sample count. */
+const NUMBERS_BEFORE_LEVELS = 4;
 
-export function isSweepLog({ columns }: Layout): boolean {
-  const [low = 0, high = 0, width = 0] = columns
-    .slice(LOW, FIRST_LEVEL)
-    .map((column) => firstValues(column)[0]);
-  const isDated = columns[0]?.kind === "moment" && columns[1]?.kind === "moment";
-  return (
-    isDated &&
-    columns.length > FIRST_LEVEL &&
-    width > 0 &&
-    Math.abs(binsIn(low, high, width) - (columns.length - FIRST_LEVEL)) <= 2
-  );
+function sliceColumns({ columns, width }: Layout): LogColumn[] {
+  const time = columns.findLastIndex(({ kind }) => kind === "moment");
+  // A level that the usual row lacks still has its place.
+  return time < 0 ? [] : columns.slice(time + 1, width).filter(({ kind }) => kind !== "text");
+}
+
+export function isSweepLog(layout: Layout): boolean {
+  const columns = sliceColumns(layout);
+  const levels = columns.length - NUMBERS_BEFORE_LEVELS;
+  const [low = 0, high = 0, width = 0] = columns.slice(0, 3).map((column) => firstValues(column)[0]);
+  const bins = binsIn(low, high, width);
+  return levels > 0 && bins > 0 && Math.abs(bins - levels) <= 2;
 }
 
 function binsIn(lowHz: number, highHz: number, widthHz: number): number {
@@ -35,8 +35,8 @@ export function readNumbers(fields: readonly Field[], cells: readonly string[]):
 
 /** Each row is a slice of a sweep, in any order. A sweep ends when a slice comes round again. */
 export function readSweepLog(layout: Layout, options: SpectrumFileOptions): RawSpectrum {
-  const columns = layout.columns.slice(LOW).filter(({ index }) => index < layout.width);
-  const fields = columns.map((column: LogColumn) => ({ column, unit: "", allowsBare: true }));
+  const columns = sliceColumns(layout);
+  const fields = columns.map((column) => ({ column, unit: "", allowsBare: true }));
   const filter = new RowFilter(layout, columns);
   const sweeps = new Sweeps(layout.path);
   const slicesSeen = new Set<number>();
