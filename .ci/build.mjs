@@ -17,6 +17,8 @@ await build({
   entryPoints: {
     hidbench: "bench/cli/main.ts",
     index: "bench/index.ts",
+    vitest: "bench/vitest/index.ts",
+    "selftest-worker": "bench/selftest/worker-process.ts",
     "guard-process": "bench/safety/guard-process.ts",
     ...Object.fromEntries(scenarios.map((name) => [`scenario-${name}`, `scenarios/${name}/scenario.ts`])),
   },

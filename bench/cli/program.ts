@@ -3,10 +3,18 @@ import { messageOf } from "../../drivers/errors.js";
 import { printable } from "../../results/index.js";
 import { SOFTWARE } from "../runner/run-header.js";
 import { addAnalyzeCommand } from "./commands/analyze.js";
+import { addCalibrateCommand } from "./commands/calibrate.js";
+import { addConsoleCommand } from "./commands/console.js";
+import { addDoctorCommand } from "./commands/doctor.js";
+import { addInitCommand } from "./commands/init.js";
+import { addLearnMatrixCommand } from "./commands/learn-matrix.js";
 import { addListCommand } from "./commands/list.js";
 import { addModelCommand } from "./commands/model.js";
+import { addReplayCommand } from "./commands/replay.js";
 import { addResultsCommand } from "./commands/results.js";
+import { addResumeCommand } from "./commands/resume.js";
 import { addRunCommand } from "./commands/run.js";
+import { addSelftestCommand } from "./commands/selftest.js";
 import { EXIT, statusOfError } from "./exit-status.js";
 
 /**
@@ -22,10 +30,18 @@ export function buildProgram(): Command {
     .exitOverride()
     .addHelpText("after", "\nExample:\n  hidbench run production");
   addRunCommand(program);
+  addResumeCommand(program);
+  addCalibrateCommand(program);
+  addSelftestCommand(program);
   addListCommand(program);
   addAnalyzeCommand(program);
   addModelCommand(program);
+  addLearnMatrixCommand(program);
   addResultsCommand(program);
+  addInitCommand(program);
+  addDoctorCommand(program);
+  addConsoleCommand(program);
+  addReplayCommand(program);
   return program;
 }
 

@@ -49,6 +49,12 @@ export function mouseApplicationRecipe(workbench: Workbench): Recipe {
     rest1: `${wait(MARGIN * model.value("mouse.rest2AfterMs"))} rest`,
     rest2: `${wait(MARGIN * model.value("mouse.rest3AfterMs"))} rest`,
   };
+  const causeOf = ({ from, event }: Edge): string | undefined => {
+    if (event === "STILL") return stillFrom[from];
+    // A moving mouse finds out that its bridge has gone. A resting one leaves it only to bind.
+    const givesUp = from === "active" && event === "DISCONNECTED";
+    return givesUp ? `bridge.off ${wait(model.expect("mouse.txTimeoutMs").max)}` : causes[event];
+  };
   /** Keeps the mouse in a state that it would leave at once. */
   const stay = ({ from, event }: Edge): string => {
     if (from === "active") return "roll peek";
@@ -56,15 +62,15 @@ export function mouseApplicationRecipe(workbench: Workbench): Recipe {
   };
   return {
     opening: "bridge.on",
-    cause: (edge, isGoal) =>
-      `${isGoal ? stay(edge) : ""} ${edge.event === "STILL" ? stillFrom[edge.from] : causes[edge.event]}`,
+    cause: (edge, isGoal) => `${isGoal ? stay(edge) : ""} ${causeOf(edge)}`,
     witness({ from, event, to }) {
       if (to === "off") return `peek rest ${from === "flat" ? "mouse.fresh" : ""} mouse.on ${click} rest`;
-      return `peek ${event === "DISCONNECTED" ? "bridge.bind rest" : ""} ${click} rest`;
+      if (event !== "DISCONNECTED") return `peek ${click} rest`;
+      return `peek ${from === "active" ? "bridge.on" : "bridge.bind"} rest ${click} rest`;
     },
     // The rest modes differ in nothing but current, and in how soon motion is noticed.
     seenBy: ({ from, to }) =>
-      [from, to].some((state) => state.startsWith("rest") || state === "briefcase") ? ["mouse.meter"] : [],
+      /rest|briefcase|active disconnected/.test(`${from} ${to}`) ? ["mouse.meter"] : [],
     obstacle: () => undefined,
   };
 }

@@ -93,6 +93,7 @@ export class Walker {
         move === "echo" ? [await looker.echo()] : await looker.look(metered, mover.isHolding);
       looks.push({ after, observations });
       after = [];
+      if (move !== "echo") metered = metered.filter((unit) => outing.nominal().modeOf(unit) !== "off");
       disagreement = observations.find(({ agrees }) => !agrees);
       if (disagreement) break;
     }
