@@ -23,9 +23,10 @@ import {
 } from "../shared/control.js";
 import { exactly, inSeconds } from "../shared/estimates.js";
 import { INPUTS } from "../shared/probe.js";
+import { PATIENCE } from "../shared/searches.js";
 import { CHANNELS } from "../shared/wireless-usb.js";
 import { bindNeeds, buttonBindStepName } from "./button-bind-step.js";
-import { hidBindTimeout, LONG_STEP_MS, PATIENCE } from "./timeout-steps.js";
+import { hidBindTimeout, LONG_STEP_MS } from "./timeout-steps.js";
 
 const SLOW_TAP_MS = 1000;
 const WAIT_SWEEPS = 4;

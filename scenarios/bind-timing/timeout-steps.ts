@@ -4,6 +4,7 @@ import {
   type HidName,
   type Model,
   type PlanContext,
+  type PredictedRun,
   type Step,
 } from "hidbench";
 import {
@@ -16,18 +17,22 @@ import {
 } from "../shared/control.js";
 import { between, inSeconds, predicted } from "../shared/estimates.js";
 import { INPUTS } from "../shared/probe.js";
-import { caveats, lengthOf, modeSpans, plotCurrent, recordSearches } from "../shared/searches.js";
+import { modeSpans, PATIENCE, timeFirstSearch } from "../shared/searches.js";
 import { CHANNELS_IN_SUBSET, reconnectRound } from "../shared/wireless-usb.js";
 import { bindNeeds, buttonBindStepName } from "./button-bind-step.js";
 
-/** How many times its nominal length a timeout is waited for. */
-export const PATIENCE = 2.5;
 export const LONG_STEP_MS = 600_000;
 /** Often enough to keep the witness searching, and seldom enough for its queue of reports. */
 const TAP_PERIOD_MS = 200;
 
 export const hidBindTimeout = (model: Model): Expectation =>
   model.expect((value) => value("hid.bindChannelMs") * CHANNELS_IN_SUBSET * value("hid.bindPasses"));
+
+function bindLengths(run: PredictedRun, unit: string, endMs: number): number[] {
+  return modeSpans(run, unit, endMs)
+    .filter(({ mode }) => mode === "bind")
+    .map(({ fromMs, toMs }) => toMs - fromMs);
+}
 
 /** In bind mode the bridge is off its data channel, so a bound unit's input stops until it gives up. */
 export function bridgeTimeoutStep(witness: HidName, { isWired }: PlanContext<unknown>): Step {
@@ -38,7 +43,7 @@ export function bridgeTimeoutStep(witness: HidName, { isWired }: PlanContext<unk
     after: [buttonBindStepName(witness)],
     air: true,
     timeoutMs: LONG_STEP_MS,
-    measures: { "bridge.bindTimeout": { unit: "s" } },
+    measures: { "bridge.bindTimeout": { unit: "s", parameter: "bridge.bindDwellMs" } },
     async run(context) {
       const { bench, clock, device, model, measure } = context;
       const control = await connect(context, witness);
@@ -64,9 +69,7 @@ export function bridgeTimeoutStep(witness: HidName, { isWired }: PlanContext<unk
       const timeout = between(Math.max(0, endMs - lagMs - latestStartMs), endMs - earliestStartMs);
 
       await clock.sleepUntil(latestStartMs + basis.max);
-      const modelMs = modeSpans(prediction.runs()[0], "bridge", clock.nowMs())
-        .filter(({ mode }) => mode === "bind")
-        .map(({ fromMs, toMs }) => toMs - fromMs);
+      const modelMs = bindLengths(prediction.runs()[0], "bridge", clock.nowMs());
       const note = report ? undefined : "no input had come back when the bench stopped waiting";
       measure("bridge.bindTimeout", ...inSeconds(timeout, predicted(modelMs, basis), note));
     },
@@ -83,35 +86,21 @@ export function hidTimeoutStep(unit: HidName, plan: PlanContext<unknown>): Step 
     after: [buttonBindStepName(unit)],
     air: true,
     timeoutMs: LONG_STEP_MS,
-    measures: { [timeoutName]: { unit: "s" }, [keepsBind]: { equals: true } },
+    measures: { [timeoutName]: { unit: "s", parameter: "hid.bindChannelMs" }, [keepsBind]: { equals: true } },
     async run(context) {
       const { bench, clock, device, model, measure } = context;
+      const { meter, bind } = bench[unit];
       const control = await bindByButton(context, unit);
       const basis = hidBindTimeout(model);
-      const prediction = model.follow();
-      await bench.bridge.reach("off");
-      const recording = await recordSearches(
-        context,
-        bench[unit].meter,
-        { quietMs: ANSWER_MS / 2, longestMs: PATIENCE * basis.value, mostSearches: 2 },
-        () => bench[unit].bind.press(device.timing.buttonPressMs),
+      const title = `The ${unit} in bind mode with no bridge`;
+      const { length, details, run } = await timeFirstSearch(context, { unit, meter, basis, title }, () =>
+        bind.press(device.timing.buttonPressMs),
       );
-      const [search] = recording.searches;
-      const { value, uncertainty } = lengthOf(search, recording);
       // A bound unit may go straight on to one round of looking for its old bridge, at much the same current.
-      const timeout = between(
-        Math.max(0, value - uncertainty - reconnectRound(model).max),
-        value + uncertainty,
-      );
-
-      await clock.sleepUntil((search?.fromMs ?? clock.nowMs()) + basis.max);
-      const [run] = prediction.runs();
-      const modelMs = modeSpans(run, unit, clock.nowMs())
-        .filter(({ mode }) => mode === "bind")
-        .map(({ fromMs, toMs }) => toMs - fromMs);
-      const [seconds, details] = inSeconds(timeout, predicted(modelMs, basis));
-      measure(timeoutName, seconds, { ...details, ...caveats(recording) });
-      plotCurrent(context, `The ${unit} in bind mode with no bridge`, recording, { run, unit });
+      const leastMs = Math.max(0, length.value - length.uncertainty - reconnectRound(model).max);
+      const timeout = between(leastMs, length.value + length.uncertainty);
+      const [seconds, figures] = inSeconds(timeout, predicted(bindLengths(run, unit, clock.nowMs()), basis));
+      measure(timeoutName, seconds, { ...figures, ...details });
 
       await bench.bridge.reach("data");
       measure(keepsBind, (await tapUntilSeen(context, control, ANSWER_MS)) !== undefined);

@@ -4,6 +4,7 @@ import {
   type Expectation,
   type HidName,
   type Model,
+  type ParameterName,
   type Role,
   type Step,
   type StepContext,
@@ -29,6 +30,8 @@ export interface Input {
   readonly restMs: number;
   /** The parameters behind the time, which give its tolerance and provenance. */
   basis(model: Model): Expectation;
+  /** The one of them that `calibrate` holds responsible for a difference. */
+  readonly parameter?: ParameterName;
   /** How to give the input in this trial. */
   control(context: Context, working: Control, trial: number): Omit<Control, "isRelease">;
 }
@@ -78,6 +81,7 @@ export function latencyStep(input: Input, trials: number): Step {
     measures: {
       [lost]: { max: 0, better: "lower" },
       ...Object.fromEntries(times.map((name) => [name, { unit: "s", better: "lower" } as const])),
+      [`${stem}.toReceiver`]: { unit: "s", better: "lower", parameter: input.parameter, slope: 0.001 },
     },
     async run(context) {
       const { bench, model, measure, notMeasured } = context;

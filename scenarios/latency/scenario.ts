@@ -12,6 +12,7 @@ type IsWired = (role: Role) => boolean;
 const key = (isWired: IsWired): Input => ({
   unit: "keyboard",
   kind: "key",
+  parameter: "keyboard.scanMs",
   needs: controlNeeds("keyboard", isWired),
   restMs: KEYBOARD_REST_MS,
   basis: (model) =>
@@ -28,6 +29,7 @@ const key = (isWired: IsWired): Input => ({
 const button = (isWired: IsWired): Input => ({
   unit: "mouse",
   kind: "button",
+  parameter: "hid.debounceMs",
   needs: controlNeeds("mouse", isWired),
   restMs: MOUSE_REST_MS,
   basis: (model) => model.expect((value) => value("hid.debounceMs") + value("hid.buildMs")),

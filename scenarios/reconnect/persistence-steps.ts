@@ -1,12 +1,19 @@
 import { defineStep, type HidName, type PredictedRun, type Step } from "hidbench";
 import { ANSWER_MS, connect, tap, tapUntilSeen } from "../shared/control.js";
 import { exactly, inSeconds, predicted } from "../shared/estimates.js";
-import { caveats, lengthOf, modeSpans, plotCurrent, recordSearches } from "../shared/searches.js";
+import {
+  caveats,
+  modeSpans,
+  PATIENCE,
+  plotCurrent,
+  recordSearches,
+  timeFirstSearch,
+} from "../shared/searches.js";
 import { reconnectRound } from "../shared/wireless-usb.js";
 import { linkStepSettings, type Plan } from "./recovery-step.js";
 
-/** How many times its nominal length a search is waited for. */
-const PATIENCE = 4;
+/** Silence for this many pauses between rounds is taken for briefcase mode. */
+const QUIET_PAUSES = 4;
 /** The guide does not say what one of its 20 attempts is, so twice as many rounds are let pass. */
 const ROUNDS_PER_ATTEMPT = 2;
 
@@ -23,27 +30,20 @@ export function persistenceStep(unit: HidName, plan: Plan): Step {
   return defineStep({
     ...linkStepSettings(unit, plan, ["bridge.power", `${unit}.meter`]),
     name: `${unit} persistence`,
-    measures: { [name]: { unit: "s" }, [wakes]: { equals: true } },
+    measures: { [name]: { unit: "s", parameter: `${unit}.txTimeoutMs` }, [wakes]: { equals: true } },
     async run(context) {
-      const { bench, clock, model, measure } = context;
+      const { bench, model, measure } = context;
       const control = await connect(context, unit);
       const basis = model.expect(`${unit}.txTimeoutMs`);
-      const prediction = model.follow();
-      await bench.bridge.reach("off");
-      const recording = await recordSearches(
-        context,
-        bench[unit].meter,
-        { quietMs: ANSWER_MS / 2, longestMs: PATIENCE * basis.value, mostSearches: 2 },
-        () => tap(context, control),
-      );
-      const [search] = recording.searches;
-      await clock.sleepUntil((search?.fromMs ?? clock.nowMs()) + basis.max);
-      const [run] = prediction.runs();
-      const expected = predicted(modelPersistence(run, unit), basis);
-      const [seconds, details] = inSeconds(lengthOf(search, recording), expected);
-      const overran = search?.toMs === recording.searches.at(-1)?.toMs && !recording.ended;
-      measure(name, seconds, { ...details, ...caveats({ ...recording, ended: !overran }) });
-      plotCurrent(context, `The ${unit} after one press with no receiver`, recording, { run, unit });
+      const subject = {
+        unit,
+        meter: bench[unit].meter,
+        basis,
+        title: `The ${unit} after a press with no receiver`,
+      };
+      const { length, details, run } = await timeFirstSearch(context, subject, () => tap(context, control));
+      const [seconds, figures] = inSeconds(length, predicted(modelPersistence(run, unit), basis));
+      measure(name, seconds, { ...figures, ...details });
 
       await bench.bridge.reach("data");
       measure(wakes, (await tapUntilSeen(context, control, 2 * ANSWER_MS)) !== undefined);
@@ -74,7 +74,7 @@ export function briefcaseStep(plan: Plan): Step {
         context,
         bench.mouse.meter,
         {
-          quietMs: PATIENCE * pause.value,
+          quietMs: QUIET_PAUSES * pause.value,
           longestMs: PATIENCE * nominalMs,
           mostSearches: ROUNDS_PER_ATTEMPT * attempts + 2,
         },

@@ -15,7 +15,7 @@ export function stuckKeyStep(plan: Plan): Step {
     measures: {
       "keyboard.heldKeyStaysDown": { equals: true },
       "bridge.releasesStuckKey": { equals: true },
-      "bridge.stuckKeyReleaseTime": { unit: "s" },
+      "bridge.stuckKeyReleaseTime": { unit: "s", parameter: "bridge.downKeyTimeoutMs", slope: 0.001 },
     },
     async run(context) {
       const { bench, clock, model, measure, notMeasured, fail } = context;

@@ -1,6 +1,6 @@
 // USB cannot show that a unit is looking for its bridge. Its current can: the radio stays on throughout.
 
-import type { Fixtures, HidName, Model, PredictedRun, SampleBlock } from "hidbench";
+import type { Expectation, Fixtures, HidName, Model, PredictedRun, SampleBlock } from "hidbench";
 import type { LinkContext } from "./control.js";
 import type { Details, Estimate } from "./estimates.js";
 
@@ -24,7 +24,7 @@ export interface Recording extends Envelope {
   readonly ended: boolean;
 }
 
-export interface RecordingPlan {
+interface RecordingPlan {
   /** Silence that shows the last search to be over. */
   readonly quietMs: number;
   readonly longestMs: number;
@@ -36,6 +36,8 @@ const BIN_MS = 4;
 /** A single report is shorter than this, and a search is longer. */
 const SHORTEST_SEARCH_MS = 20;
 const LOOK_MS = 250;
+/** How many times its nominal length a timeout is waited for. */
+export const PATIENCE = 2.5;
 
 /** A search draws about twice this (17 mA, CY4672 guide, p. 107), and a mouse at rest far less. */
 export const searchThresholdA = (model: Model): number => 0.4 * model.value("radio.receiveCurrentA");
@@ -159,4 +161,30 @@ export function plotCurrent(
       .filter(({ from, to }) => to > from),
     caption: "The bands are the nominal model's modes under the same stimuli.",
   });
+}
+
+interface FirstSearch {
+  readonly length: Estimate;
+  readonly details: Details;
+  /** The nominal kit, run until its own search must be over. */
+  readonly run: PredictedRun;
+}
+
+/** Switches the bridge off, sets the unit searching, and times and plots that search. */
+export async function timeFirstSearch(
+  context: LinkContext,
+  { unit, meter, basis, title }: { unit: HidName; meter: Meter; basis: Expectation; title: string },
+  stimulate: () => Promise<unknown>,
+): Promise<FirstSearch> {
+  const { bench, clock, model } = context;
+  const prediction = model.follow();
+  await bench.bridge.reach("off");
+  const plan = { quietMs: 2 * LOOK_MS, longestMs: PATIENCE * basis.value, mostSearches: 2 };
+  const recording = await recordSearches(context, meter, plan, stimulate);
+  const [first, second] = recording.searches;
+  await clock.sleepUntil((first?.fromMs ?? clock.nowMs()) + basis.max);
+  const [run] = prediction.runs();
+  plotCurrent(context, title, recording, { run, unit });
+  const ended = recording.ended || second !== undefined;
+  return { length: lengthOf(first, recording), details: caveats({ ...recording, ended }), run };
 }

@@ -8,7 +8,7 @@ import { type Details, type Estimate, inSeconds, meanOf, predicted } from "./est
 /** Enough nominal kits to show how the bridge's identity and the fixtures' errors spread a time. */
 export const VARIANTS = 5;
 
-export interface Trial {
+interface Trial {
   readonly from: Actuation;
   readonly time: Estimate;
 }
@@ -55,7 +55,10 @@ export class Trials {
   /** Draws the histogram, and gives the mean for `measure`. `basis` has the tolerance and the provenance. */
   summarise(context: LinkContext, title: string, basis: Expectation): [number | undefined, Details] {
     const measuredMs = this.measured.map(({ value }) => value);
-    plotTimes(context, title, measuredMs, this.byVariant.flat());
+    // Thinned to about as many as were measured, so that the bars compare.
+    const pooledMs = this.byVariant.flat().sort((a, b) => a - b);
+    const thinnedMs = pooledMs.filter((_, rank) => rank % VARIANTS === Math.floor(VARIANTS / 2));
+    plotTimes(context, title, measuredMs, thinnedMs);
     const modelMeans = this.byVariant.filter((times) => times.length > 0).map((times) => mean(times));
     return inSeconds(meanOf(this.measured), predicted(modelMeans, basis), `mean of ${this.count} trials`);
   }
