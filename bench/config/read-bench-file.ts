@@ -52,17 +52,30 @@ function checkNoSharedPort(file: YamlFile, instruments: Iterable<CheckedInstrume
   }
 }
 
+/** Takes the place of what a bench file refers to, for a copy of one that came from elsewhere. */
+export interface StandIns {
+  readonly device: Device;
+  driverPath(written: string): string;
+}
+
 /** Finds every mistake that can be found without opening a port. Paths in the file are relative to it. */
-export async function readBenchFile(path: string): Promise<BenchConfig> {
+export async function readBenchFile(path: string, standIns?: StandIns): Promise<BenchConfig> {
   const file = readYamlFile(path, { what: "bench file" });
   const written = file.check(benchFileSchema, file.data, []);
   const { virtual, serialPattern } = written;
   const folder = dirname(path);
+  const driverPath = standIns?.driverPath ?? ((module: string): string => resolve(folder, module));
   checkPattern(file, serialPattern);
+
+  const device = standIns?.device ?? readDevice(file, written.device, folder);
+  if (device.virtual && !virtual) {
+    const problem = `${written.device} was measured on the virtual bench, so it cannot judge real units.`;
+    throw file.fail(["device"], `${problem} Run hidbench calibrate on this bench, with device: cy4672.`);
+  }
 
   const instruments = new Map<string, CheckedInstrument>();
   for (const [name, entry] of Object.entries(written.instruments)) {
-    instruments.set(name, await readInstrument({ file, path, virtual }, name, entry));
+    instruments.set(name, await readInstrument({ file, driverPath, virtual, device }, name, entry));
   }
   checkNoSharedPort(file, instruments.values());
 
@@ -70,7 +83,7 @@ export async function readBenchFile(path: string): Promise<BenchConfig> {
     name: written.name ?? basename(path, extname(path)),
     virtual,
     file: { path: resolve(path), sha256: file.sha256 },
-    device: readDevice(file, written.device, folder),
+    device,
     serialPattern,
     caps: written.caps,
     limitsFiles: new Map(

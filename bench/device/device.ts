@@ -1,4 +1,12 @@
-import { CY4672_KEYS, PARAMETERS, type Parameter } from "../../firmware-model/index.js";
+import {
+  CY4672_KEYS,
+  type HidName,
+  type HoldGesture,
+  PARAMETERS,
+  type Parameter,
+  type UnitName,
+} from "../../firmware-model/index.js";
+import type { Role } from "../config/roles.js";
 
 export interface Key {
   readonly name: string;
@@ -15,6 +23,10 @@ export interface DeviceTiming {
   readonly powerOffMs: number;
   /** From power-on until the firmware has read its start-up gesture and is listening to its inputs. */
   readonly bootMs: number;
+  /** The least time allowed for connecting, after start-up or a bind. */
+  readonly connectMs: number;
+  /** From the last input until a unit draws its idle current; for a mouse, that of its first rest mode. */
+  readonly idleMs: number;
   readonly buttonPressMs: number;
   readonly keyPressMs: number;
   readonly keyGapMs: number;
@@ -23,16 +35,50 @@ export interface DeviceTiming {
 /** What the bench knows of the units under test. */
 export interface Device {
   readonly name: string;
+  /** False for a device of another make: of its radio nothing is known but what its profile confirms. */
+  readonly wirelessUsb: boolean;
+  /** What comes with the receiver. */
+  readonly units: readonly HidName[];
+  readonly usb?: { readonly vendorId: number; readonly productId: number };
   readonly keys: readonly Key[];
+  readonly keyReport: "boot" | "bitmap";
+  /** What puts each unit in bind mode, where anything does. */
+  readonly bindGestures: Readonly<Partial<Record<UnitName, HoldGesture>>>;
   readonly timing: DeviceTiming;
   /** The reference model's values. */
   readonly parameters: readonly Parameter[];
+  readonly profilePath?: string;
   readonly profileSha256?: string;
+  /** Its profile was measured on the virtual bench, and says nothing of real hardware. */
+  readonly virtual?: boolean;
 }
+
+const BUTTON_PRESS_MS = 80;
+const BIND_BUTTON: HoldGesture = { contacts: ["bind"], keys: [], holdMs: BUTTON_PRESS_MS };
 
 export const CY4672: Device = {
   name: "cy4672",
+  wirelessUsb: true,
+  units: ["keyboard", "mouse"],
   keys: CY4672_KEYS,
-  timing: { powerOffMs: 400, bootMs: 100, buttonPressMs: 80, keyPressMs: 25, keyGapMs: 20 },
+  keyReport: "boot",
+  bindGestures: { keyboard: BIND_BUTTON, mouse: BIND_BUTTON, bridge: BIND_BUTTON },
+  timing: {
+    powerOffMs: 400,
+    bootMs: 100,
+    connectMs: 0,
+    idleMs: 1000,
+    buttonPressMs: BUTTON_PRESS_MS,
+    keyPressMs: 25,
+    keyGapMs: 20,
+  },
   parameters: PARAMETERS,
 };
+
+/** The fixtures that a unit's bind gesture takes; undefined if it has none. */
+export function bindRoles({ bindGestures }: Device, unit: UnitName): Role[] | undefined {
+  const gesture = bindGestures[unit];
+  if (!gesture) return undefined;
+  const contacts = gesture.contacts.map((contact) => `${unit}.${contact}` as Role);
+  return gesture.keys.length > 0 ? [...contacts, "keyboard.matrix"] : contacts;
+}

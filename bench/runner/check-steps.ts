@@ -6,7 +6,7 @@ import { ALL_ROLES, isRole } from "../config/roles.js";
 import type { MeasureSpec, Step } from "../scenario/step.js";
 
 const BOUNDS = ["min", "max", "marginalMin", "marginalMax"] as const;
-const MEASURE_KEYS: readonly string[] = [...BOUNDS, "equals", "unit", "better", "parameter"];
+const MEASURE_KEYS: readonly string[] = [...BOUNDS, "equals", "unit", "better", "parameter", "slope"];
 const STEP_KEYS: readonly string[] = [
   ...["name", "run", "measures", "needs", "uses"],
   ...["timeoutMs", "retries", "after", "lane", "air", "notApplicable"],

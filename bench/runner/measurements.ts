@@ -6,6 +6,8 @@ import type { RunLog } from "./run-log.js";
 
 export interface Criteria {
   readonly strict: boolean;
+  /** For a device of another make, what the model says beyond its profile is the CY4672's, and no expectation at all. */
+  readonly confirmedOnly: boolean;
   readonly overrides: ReadonlyMap<string, Limits> | undefined;
 }
 
@@ -54,10 +56,12 @@ export class Measurements {
   private store(
     name: string,
     value: unknown,
-    { uncertainty, expected, note, inconclusive }: MeasureDetails,
+    { uncertainty, expected: predicted, note, inconclusive }: MeasureDetails,
   ): void {
-    const { unit = "", better, parameter: _, ...own } = this.specs[name] ?? {};
+    const { unit = "", better, parameter: _parameter, slope: _slope, ...own } = this.specs[name] ?? {};
     const limits = { ...own, ...this.criteria.overrides?.get(name) };
+    const applies = !this.criteria.confirmedOnly || predicted?.provenance === "confirmed";
+    const expected = applies ? predicted : undefined;
     const reading = { name, value, unit, better, limits, uncertainty, expected, note, inconclusive };
     this.log.emit({
       type: "measurement",

@@ -1,5 +1,12 @@
 import type { ParameterName } from "../../firmware-model/index.js";
-import type { Expectation, Figure, Limits, MeasuredValue, SeriesInput } from "../../results/index.js";
+import type {
+  Expectation,
+  Figure,
+  Limits,
+  MeasuredValue,
+  Measurement,
+  SeriesInput,
+} from "../../results/index.js";
 import type { Role } from "../config/roles.js";
 import type { Device } from "../device/device.js";
 import type { Model } from "../model/model.js";
@@ -10,8 +17,10 @@ export interface MeasureSpec extends Limits {
   readonly unit?: string;
   /** Which way is an improvement, for comparing runs. */
   readonly better?: "lower" | "higher";
-  /** The model's parameter to which this value and its `expected` are proportional. `calibrate` sets it from them. */
+  /** The model's parameter that `calibrate` sets from this value and its `expected`. */
   readonly parameter?: ParameterName;
+  /** How much the value rises when that parameter rises by 1. Left out, the two are proportional. */
+  readonly slope?: number;
 }
 
 export interface MeasureDetails {
@@ -38,6 +47,16 @@ export interface Prompt {
   readonly choices?: readonly string[];
 }
 
+/** Lets a long step of a resumable scenario go on where it stopped. */
+export interface Checkpoint {
+  /** What the step last saved before the run was resumed. */
+  readonly restored: unknown;
+  /** How long the run stood still, its units without power, each time that this step was cut short. */
+  readonly gapsSeconds: readonly number[];
+  /** Takes anything that JSON can hold. Once it returns, the state survives a crash. */
+  save(state: unknown): void;
+}
+
 export interface StepContext<
   Needs extends Role = never,
   Name extends string = never,
@@ -47,6 +66,9 @@ export interface StepContext<
   readonly clock: StepClock;
   readonly device: Device;
   readonly model: Model;
+  readonly checkpoint: Checkpoint;
+  /** The run's measurements up to now, those from before it was resumed too. */
+  measuredSoFar(): readonly Measurement[];
   /** Each declared measurement takes exactly one value. */
   measure(name: Name, value: MeasuredValue | undefined, details?: MeasureDetails): void;
   /** For what this bench has no way to measure. It is listed beside the verdict. */

@@ -101,7 +101,7 @@ async function readMode(context: ModeStepContext, check: ModeCheck, held: HeldMo
 /** Holds a unit in one mode, and measures its current at each of the guide's voltages. */
 export function modeStep(check: ModeCheck): Step {
   const { mode, name, derived } = check;
-  const amperes: MeasureSpec = { unit: "A", better: "lower" };
+  const amperes: MeasureSpec = { unit: "A", better: "lower", parameter: check.spec.parameter };
   const perVoltage = check.ownVolts ? [] : GUIDE_VOLTS.map((volts) => [nameAt(name, volts), amperes]);
   const measures: Record<string, MeasureSpec> = {
     ...Object.fromEntries(perVoltage),

@@ -3,7 +3,8 @@
 import type { CurrentReading, HidName, Role } from "hidbench";
 import { awaitCurrentDrop, type Onset } from "./current-drop.js";
 import { connectingRoles, type ModeContext, restart, SLOWEST, typeWhile, wired } from "./exercise.js";
-import { isInputFrom, nudges } from "./probe.js";
+import { isInputFrom, nudges, type ProbeContext } from "./probe.js";
+import { reconnectRound } from "./wireless-usb.js";
 
 /** In amperes. After an overload or lost samples `mean` is NaN, and `problem` says so. */
 export type ModeCurrent = Pick<CurrentReading, "mean" | "uncertainty" | "problem">;
@@ -43,7 +44,6 @@ const MINUTE_MS = 60_000;
 const READ_MS = 1000;
 const TEST_CHORD = ["LeftCtrl", "LeftAlt", "RightAlt", "RightCtrl", "F1"];
 const TEST_CHARACTERS = 24;
-const CHANNELS_IN_SUBSET = 13;
 /** The guide measures Rest 1 after a second of stillness. */
 const REST_1_MS = 1000;
 const REST_FRAMES = 10;
@@ -179,9 +179,7 @@ export const mouseBriefcase = defineMode("mouse", ["bridge.power"], async (conte
   await bench.mouse.reach("off");
   await bench.bridge.reach("off");
   await bench.mouse.reach("reconnect");
-  const searchMs =
-    model.value("hid.reconnectPasses") * CHANNELS_IN_SUBSET * model.value("hid.reconnectChannelMs");
-  const roundMs = searchMs + model.value("mouse.connectPauseMs");
+  const roundMs = reconnectRound(model).value + model.value("mouse.connectPauseMs");
   await clock.sleep(SLOWEST * model.value("mouse.connectAttempts") * roundMs);
   // A whole round, so that a mouse that is still searching cannot hide in a pause.
   return { ...steady(context, "mouse", roundMs), leave: () => bench.mouse.reach("off") };
@@ -195,7 +193,7 @@ export const mouseOff = defineMode("mouse", ["mouse.supply"], async (context) =>
   await supply.setVolts(FLAT_SHARE_OF_CUT_OFF * model.value("mouse.cutOffVolts"));
   // The mouse looks at its battery when input wakes it, and turns off once it is at rest again.
   await clock.sleep(REST_1_MS);
-  await nudges(context as Parameters<typeof nudges>[0], "mouse")[0]?.();
+  await nudges(context as ProbeContext, "mouse")[0]?.();
   await clock.sleep(2 * REST_1_MS);
   return {
     ...steady(context, "mouse", READ_MS / 2),

@@ -44,7 +44,14 @@ export async function restart(context: ModeContext, unit: HidName): Promise<void
   await bench[unit].reach("data");
   const probe = context as ProbeContext;
   if (!bench.bridge.usb || nudges(probe, unit).length === 0) return;
-  if (!(await inputArrives(probe, unit))) fail(`No input from the ${unit} reached the host.`);
+  if (await inputArrives(probe, unit)) return;
+  if (bench[unit].bind && bench.bridge.bind) {
+    // One lost ACK can spoil a bind, so that gets a second try.
+    await bench[unit].reach("bind");
+    await bench[unit].reach("data");
+    if (await inputArrives(probe, unit)) return;
+  }
+  fail(`No input from the ${unit} reaches the host.`);
 }
 
 /** Taps a key that types nothing, at a steady pace, for as long as `work` takes. */

@@ -5,9 +5,10 @@ import { serialNumberProblem } from "../../config/serial-number.js";
 import { physicalBackend } from "../../fixtures/backend.js";
 import { Bench } from "../../fixtures/bench.js";
 import { NO_OPERATOR, type Operator, VIRTUAL_OPERATOR } from "../../fixtures/operator.js";
-import { planRun } from "../../runner/plan.js";
+import type { Recording } from "../../recording/recording.js";
+import { type Plan, planRun } from "../../runner/plan.js";
 import { Run } from "../../runner/run.js";
-import { loadScenario } from "../../scenario/load-scenario.js";
+import { type LoadedScenario, loadScenario } from "../../scenario/load-scenario.js";
 import { faultNamed, madeUpSerial, readAlteration, type UnitRecipe } from "../../virtual/unit-recipe.js";
 import { VirtualBackend } from "../../virtual/virtual-backend.js";
 import type { RunFlags } from "../commands/run.js";
@@ -15,7 +16,10 @@ import { tell } from "../output.js";
 import { recoverRuns, runInTerminal } from "./run-in-terminal.js";
 import { terminalOperator } from "./terminal-operator.js";
 
-function readRecipe({ seed, fault = [], alter = {} }: RunFlags, config: BenchConfig): UnitRecipe | undefined {
+export function readRecipe(
+  { seed, fault = [], alter = {} }: Pick<RunFlags, "seed" | "fault" | "alter">,
+  config: BenchConfig,
+): UnitRecipe | undefined {
   if (!config.virtual) {
     if (seed === undefined && fault.length === 0 && Object.keys(alter).length === 0) return undefined;
     const problem = `--seed, --fault and --alter are for the virtual bench, but ${config.file?.path} is physical.`;
@@ -54,25 +58,40 @@ export function operatorFor(config: BenchConfig): Operator {
   return process.stdin.isTTY ? terminalOperator : NO_OPERATOR;
 }
 
-/** Gives the exit status. Every mistake in the input is found before a fixture moves. */
-export async function runCommand(scenarioName: string, flags: RunFlags): Promise<number> {
-  const config = await chooseBench(flags.bench);
-  const recipe = readRecipe(flags, config);
-  const { set, limits: limitsPath, fixture } = flags;
-  const plan = await planRun(await loadScenario(scenarioName), config, { set, limitsPath, fixture });
+interface ChosenUnit {
+  readonly recipe: UnitRecipe | undefined;
+  readonly operator: Operator;
+  readonly serial: string;
+}
+
+export async function chooseUnit(
+  flags: RunFlags,
+  config: BenchConfig,
+  recipe: UnitRecipe | undefined,
+): Promise<ChosenUnit> {
   const operator = operatorFor(config);
   const madeUp = recipe && madeUpSerial(recipe.seed);
   const serial =
     flags.serial === undefined
       ? (madeUp ?? (await askForSerial(config, operator)))
       : checkedSerial(flags.serial, config);
+  return { recipe, operator, serial };
+}
 
+export async function prepareRun(
+  plan: Plan,
+  config: BenchConfig,
+  { recipe, operator, serial }: ChosenUnit,
+  flags: RunFlags,
+  recording?: Recording,
+): Promise<Run> {
   await recoverRuns(flags.out);
-  const bench = new Bench(config, recipe ? new VirtualBackend(config, recipe) : await physicalBackend());
-  const run = new Run({
+  const backend = recipe ? new VirtualBackend(config, recipe) : await physicalBackend();
+  const bench = new Bench(config, recording?.wrapBackend(backend) ?? backend);
+  return new Run({
     bench,
     plan,
-    operator,
+    operator: recording?.wrapOperator(operator) ?? operator,
     serial,
     outDirectory: flags.out,
     strict: flags.strict,
@@ -80,5 +99,19 @@ export async function runCommand(scenarioName: string, flags: RunFlags): Promise
     operatorName: flags.operator,
     virtualUnit: recipe,
   });
-  return (await runInTerminal(run, flags)).status;
+}
+
+/** Gives the exit status. Every mistake in the input is found before a fixture moves. */
+export async function runCommand(scenarioName: string, flags: RunFlags): Promise<number> {
+  const config = await chooseBench(flags.bench);
+  const recipe = readRecipe(flags, config);
+  const { set, limits: limitsPath, fixture } = flags;
+  const plan = await planRun(await loadScenario(scenarioName), config, { set, limitsPath, fixture });
+  const unit = await chooseUnit(flags, config, recipe);
+  const recording = flags.record ? new (await import("../../recording/recording.js")).Recording() : undefined;
+  const run = await prepareRun(plan, config, unit, flags, recording);
+  recording?.start(run, { scenario: scenarioName, serial: unit.serial, set });
+  const { status } = await runInTerminal(run, flags);
+  await recording?.finish();
+  return status;
 }
