@@ -19,7 +19,7 @@ export function findSetting({ preamble, delimiter, columns }: Layout, name: RegE
   const commaStandsFor = columns.some(({ mark }) => mark === ",") ? "." : "";
   // Once the quotes are gone, a comma inside a number could not be told from a separator.
   const unquoted = (line: string): string =>
-    line.replace(/"[\d,]+"/g, (number) => number.replaceAll(",", commaStandsFor)).replaceAll('"', "");
+    line.replace(/"\d+(,\d+)+"/g, (number) => number.replaceAll(",", commaStandsFor)).replaceAll('"', "");
   for (const line of preamble.toReversed()) {
     const [, bracket = "", rest] = pattern.exec(unquoted(line.slice(0, LONGEST_SETTING))) ?? [];
     if (rest === undefined) continue;

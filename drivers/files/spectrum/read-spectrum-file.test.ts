@@ -51,7 +51,7 @@ describe("spectrum files", () => {
   });
 
   it("reads a setting with a quoted decimal comma", () => {
-    expect(read(`RBW,"4,7",Hz\n${HEADER}"2440,5",-60\n2441,-20\n`).rbwHz).toBe(4.7);
+    expect(read(`"RBW","4,7","Hz"\n${HEADER}"2440,5",-60\n2441,-20\n`).rbwHz).toBe(4.7);
   });
 
   it("warns of a trace that was cut off", () => {
