@@ -24,7 +24,7 @@ export {
   type ParameterValues,
   valuesWithSpread,
 } from "./parameters/parameters.js";
-export { CY4672_KEYS, type Key } from "./protocol/keys.js";
+export { CY4672_KEYS, type Key, radioKey } from "./protocol/keys.js";
 export { channelFrequencyHz, midFor, type NetworkId, networkIdOf } from "./protocol/network-id.js";
 export { batteryLevelAt } from "./protocol/payloads.js";
 export { RadioMedium } from "./radio/medium.js";
@@ -39,4 +39,5 @@ export {
 } from "./radio/tables.js";
 export type { SentPacket } from "./radio/transceiver.js";
 export type { Scheduler } from "./scheduler.js";
+export { createStandIn, type HoldGesture } from "./stand-in.js";
 export type * from "./terminals.js";

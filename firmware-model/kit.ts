@@ -2,6 +2,7 @@ import type { Defects } from "./defects.js";
 import type { ModeOf } from "./machines/graph.js";
 import type { HidName, Transition, UnitName } from "./modes.js";
 import type { ParameterValues } from "./parameters/parameters.js";
+import { CY4672_KEYS, type KeyLayout } from "./protocol/keys.js";
 import { networkIdOf } from "./protocol/network-id.js";
 import type { RadioMedium } from "./radio/medium.js";
 import type { SentPacket } from "./radio/transceiver.js";
@@ -24,6 +25,8 @@ export interface KitOptions {
   /** Whether the three are already bound to each other. Out of the box they are not. */
   readonly bound?: boolean;
   readonly defects?: Defects;
+  /** The kit's own if left out. */
+  readonly keyLayout?: KeyLayout;
   /** For a model that must use the channels of a known bridge. */
   readonly bridgeMid?: Uint8Array;
 }
@@ -65,6 +68,7 @@ export function createKit(options: KitOptions): Kit {
     medium,
     values,
     fixtureIndex,
+    keyLayout: options.keyLayout ?? { keys: CY4672_KEYS },
     onTransition: transitions.emit,
     onPacket: packets.emit,
   };

@@ -123,7 +123,8 @@ export class Rig {
   }
 
   keys(closed: boolean, ...names: string[]): this {
-    for (const { column, row } of names.map(keyNamed)) this.kit.keyboard.setCrosspoint(column, row, closed);
+    for (const { column, row } of names.map((name) => keyNamed(name)))
+      this.kit.keyboard.setCrosspoint(column, row, closed);
     return this;
   }
 

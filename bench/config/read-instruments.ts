@@ -1,9 +1,9 @@
-import { dirname, resolve } from "node:path";
 import * as z from "zod";
 import type { Driver } from "../../drivers/driver.js";
 import { messageOf } from "../../drivers/errors.js";
 import type { YamlFile } from "../../drivers/files/yaml.js";
 import type { Address } from "../../drivers/transports/address.js";
+import type { Device } from "../device/device.js";
 import type { InstrumentConfig } from "./bench-config.js";
 import { instrumentSchema } from "./bench-file-schema.js";
 import { loadDriver } from "./load-driver.js";
@@ -14,11 +14,13 @@ export interface CheckedInstrument extends InstrumentConfig {
 
 interface Source {
   readonly file: YamlFile;
-  readonly path: string;
+  /** Finds the module that the file names. */
+  readonly driverPath: (written: string) => string;
   readonly virtual: boolean;
+  readonly device: Device;
 }
 
-const MODULE_PATH = /\.(m?ts|m?js)$/;
+const MODULE_PATH = /[/\\]|\.(m?ts|m?js)$/;
 
 function addressProblem(
   { stream, usb }: Driver,
@@ -45,6 +47,11 @@ function checkSettings(file: YamlFile, driver: Driver, entry: object, at: string
   return file.check(driver.settings, own, at);
 }
 
+/** A USB capture looks for the profile's receiver, unless the bench file says which. */
+function withReceiverIdentity(driver: Driver, settings: unknown, { usb }: Device): unknown {
+  return usb && driver.provides(settings).usb ? { ...usb, ...(settings as object) } : settings;
+}
+
 export async function readInstrument(
   source: Source,
   name: string,
@@ -63,11 +70,11 @@ export async function readInstrument(
     );
   }
   const driverName = isModule ? entry.driver : entry.driver.toLowerCase();
-  const driverSource = isModule ? resolve(dirname(source.path), driverName) : driverName;
+  const driverSource = isModule ? source.driverPath(driverName) : driverName;
   const driver = await loadDriver(driverSource).catch((error) => {
     throw file.fail([...at, "driver"], messageOf(error));
   });
-  const settings = checkSettings(file, driver, entry, at);
+  const settings = withReceiverIdentity(driver, checkSettings(file, driver, entry, at), source.device);
   const { calibrationDue, port, host, baudRate } = file.check(instrumentSchema.loose(), entry, at);
   const address = { port, host, baudRate };
   const problem = source.virtual ? undefined : addressProblem(driver, address, driverName);

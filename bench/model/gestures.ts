@@ -8,10 +8,11 @@ import type {
   UnitName,
 } from "../../firmware-model/index.js";
 import type { Role } from "../config/roles.js";
-import type { DeviceTiming } from "../device/device.js";
+import { bindRoles, type Device, type DeviceTiming } from "../device/device.js";
 import type { HandleOf } from "../scenario/handles.js";
 
 export interface Hands {
+  readonly device: Device;
   readonly timing: DeviceTiming;
   /** Undefined unless it is wired and the step may use it. */
   find<R extends Role>(role: R): HandleOf<R> | undefined;
@@ -89,17 +90,35 @@ function testModeGesture(unit: HidName): Gesture {
   };
 }
 
+function harmlessKey({ keys }: Device): string {
+  return (keys.find(({ name }) => name === "RightShift") ?? keys[0])?.name ?? "";
+}
+
+function bindGesture(device: Device, unit: UnitName): Gesture {
+  const roles = bindRoles(device, unit);
+  const { contacts = [], keys = [], holdMs = 0 } = device.bindGestures[unit] ?? {};
+  return {
+    needs: roles ? [roles] : [],
+    perform(hands) {
+      // The profile allows only contacts that this unit has, and all contacts work alike.
+      const [last, ...others] = contacts.map((contact) => hands.use(`${unit}.${contact}` as "bridge.bind"));
+      const held = [...keys.map((name) => keyInput(hands, name)), ...others];
+      return whileHolding(held, () => last?.press(holdMs) ?? hands.sleep(holdMs));
+    },
+  };
+}
+
 function wakeGesture(unit: HidName): Gesture {
   return {
     needs: [[unit === "keyboard" ? "keyboard.matrix" : "mouse.middle"]],
     perform: (hands) =>
       unit === "keyboard"
-        ? hands.use("keyboard.matrix").tap("RightShift", hands.timing.keyPressMs)
+        ? hands.use("keyboard.matrix").tap(harmlessKey(hands.device), hands.timing.keyPressMs)
         : hands.use("mouse.middle").press(hands.timing.buttonPressMs),
   };
 }
 
-export function hidGestures(unit: HidName): Partial<Record<HidEventType, Gesture>> {
+export function hidGestures(device: Device, unit: HidName): Partial<Record<HidEventType, Gesture>> {
   const bind = `${unit}.bind` as const;
   const pressBind = (hands: Hands): Promise<unknown> => hands.use(bind).press(hands.timing.buttonPressMs);
   const wake = wakeGesture(unit);
@@ -108,7 +127,7 @@ export function hidGestures(unit: HidName): Partial<Record<HidEventType, Gesture
     ...powerGestures(unit),
     POWER_ON_IN_TEST: testModeGesture(unit),
     ACTIVITY: wake,
-    BIND_BUTTON: { needs: [[bind]], perform: pressBind },
+    BIND_BUTTON: bindGesture(device, unit),
     UNBIND_GESTURE: {
       needs: [unit === "keyboard" ? [bind, "keyboard.matrix"] : [bind, "mouse.right", "mouse.middle"]],
       perform(hands) {
@@ -125,7 +144,7 @@ export function hidGestures(unit: HidName): Partial<Record<HidEventType, Gesture
       },
     },
     BIND_RESPONSE: {
-      needs: [["bridge.bind"]],
+      needs: bindGesture(device, "bridge").needs,
       async perform(hands) {
         await hands.reachBridge("bind");
         await hands.sleep(MARGIN * (2 * bindSweepMs(hands) + hands.value("hid.afterBindWaitMs")));
@@ -144,7 +163,8 @@ export function hidGestures(unit: HidName): Partial<Record<HidEventType, Gesture
       needs: BY_ITSELF,
       async perform(hands) {
         await hands.reachBridge("data");
-        await hands.sleep(MARGIN * 2 * hands.value("hid.reconnectChannelMs") * CHANNELS_IN_SUBSET);
+        const twoPassesMs = 2 * hands.value("hid.reconnectChannelMs") * CHANNELS_IN_SUBSET;
+        await hands.sleep(Math.max(MARGIN * twoPassesMs, hands.timing.connectMs));
       },
     },
     LINK_LOST: {
@@ -172,7 +192,7 @@ export function hidGestures(unit: HidName): Partial<Record<HidEventType, Gesture
   };
 }
 
-export function bridgeGestures(): Partial<Record<BridgeEventType, Gesture>> {
+export function bridgeGestures(device: Device): Partial<Record<BridgeEventType, Gesture>> {
   const power = powerGestures("bridge");
   return {
     ...power,
@@ -189,10 +209,7 @@ export function bridgeGestures(): Partial<Record<BridgeEventType, Gesture>> {
       perform: (hands, from) =>
         whileHolding([hands.use("bridge.bind")], () => power.POWER_ON.perform(hands, from)),
     },
-    BIND_BUTTON: {
-      needs: [["bridge.bind"]],
-      perform: (hands) => hands.use("bridge.bind").press(hands.timing.buttonPressMs),
-    },
+    BIND_BUTTON: bindGesture(device, "bridge"),
     UNBIND_GESTURE: {
       needs: [["bridge.bind"]],
       perform: (hands) => hands.use("bridge.bind").press(MARGIN * hands.value("bridge.unbindHoldMs")),

@@ -5,7 +5,6 @@ import { parseReportDescriptor } from "../../drivers/hid/report-descriptor.js";
 import { decodeRadioParams, REPORT_ID } from "../../drivers/hid-capture/protocol.js";
 import { Timeline } from "../../drivers/time/timeline.js";
 import {
-  createKit,
   type HidName,
   type Kit,
   type ModeOf,
@@ -16,6 +15,8 @@ import {
   type Transition,
   type UnitName,
 } from "../../firmware-model/index.js";
+import { createUnits } from "../device/create-units.js";
+import type { Device } from "../device/device.js";
 import { UNMETERED_VOLTS } from "../fixtures/power-handles.js";
 import type { StepAccess } from "../fixtures/step-access.js";
 import type { Change, Stimulus } from "../fixtures/stimulus.js";
@@ -76,17 +77,27 @@ class NominalKit implements PredictedRun {
   private readonly timingError: Random | undefined;
 
   constructor(
-    values: ParameterValues,
+    device: Device,
     variant: number,
     { bound = true, home }: FollowOptions,
     nowMs: number,
     standing: readonly Change[],
   ) {
+    const values = Object.fromEntries(
+      device.parameters.map(({ name, value }) => [name, value]),
+    ) as ParameterValues;
     const scheduler = new Timeline(nowMs - HEAD_START_MS);
     this.timeline = scheduler;
     this.medium = new RadioMedium(scheduler, { seed: variant, lossless: variant === 0 });
     const bridgeMid = home && midFor(home.channel, home.pnCode, values["link.pnCodeCount"]);
-    this.kit = createKit({ scheduler, medium: this.medium, values, seed: variant, bound, bridgeMid });
+    this.kit = createUnits(device, {
+      scheduler,
+      medium: this.medium,
+      values,
+      seed: variant,
+      bound,
+      bridgeMid,
+    });
     this.timingError = variant === 0 ? undefined : seededRandom(variant, "stimulus timing");
     this.watchUsb();
     this.charges = { keyboard: this.watchCharge("keyboard"), mouse: this.watchCharge("mouse") };
@@ -154,14 +165,13 @@ class NominalKit implements PredictedRun {
 export function follow(access: StepAccess, options: FollowOptions): Prediction {
   const { variants = 1 } = options;
   const { fixture } = access;
-  const entries = fixture.bench.config.device.parameters.map(({ name, value }) => [name, value]);
-  const values = Object.fromEntries(entries) as ParameterValues;
+  const { device } = fixture.bench.config;
   const standing: Change[] = [...fixture.applied.values()];
   // With no switch on its power, a bridge is simply plugged in.
   if (!fixture.wiring["bridge.power"])
     standing.unshift({ kind: "power", unit: "bridge", volts: UNMETERED_VOLTS.bridge });
   const start = (variant: number): NominalKit =>
-    new NominalKit(values, variant, options, access.nowMs(), standing);
+    new NominalKit(device, variant, options, access.nowMs(), standing);
   const kits = [start(0), ...Array.from({ length: variants - 1 }, (_, index) => start(index + 1))] as const;
   const following = access.whileRunning(fixture.stimuli$).subscribe((stimulus) => {
     for (const kit of kits) kit.receive(stimulus);

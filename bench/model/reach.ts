@@ -29,6 +29,7 @@ const STAYS_MS: Readonly<Record<string, number>> = {
   asleep: FOR_EVER,
   bind: 5000,
 };
+const WIRELESS_USB_ONLY: readonly string[] = ["POWER_ON_IN_TEST", "UNBIND_GESTURE", "KISSBIND_RESPONSE"];
 const UNBOUND_MODES: readonly string[] = ["kissBind", "idle"];
 
 const edgesByUnit = new Map<UnitName, ReturnType<typeof transitionsOf>>();
@@ -42,8 +43,10 @@ function edgesOf(unit: UnitName): ReturnType<typeof transitionsOf> {
 function handsOf(context: Reach): Hands {
   const { access, find } = context;
   const { beliefs, bench } = access.fixture;
-  const { timing } = bench.config.device;
+  const { device } = bench.config;
+  const { timing } = device;
   return {
+    device,
     timing,
     find,
     use(role) {
@@ -61,12 +64,15 @@ function handsOf(context: Reach): Hands {
   };
 }
 
-function gesturesOf(unit: UnitName): Partial<Record<string, Gesture>> {
-  return unit === "bridge" ? bridgeGestures() : hidGestures(unit);
+function gesturesOf({ access }: Reach, unit: UnitName): Partial<Record<string, Gesture>> {
+  const { device } = access.fixture.bench.config;
+  const gestures = unit === "bridge" ? bridgeGestures(device) : hidGestures(device, unit);
+  if (device.wirelessUsb) return gestures;
+  return Object.fromEntries(Object.entries(gestures).filter(([event]) => !WIRELESS_USB_ONLY.includes(event)));
 }
 
 export async function perform(context: Reach, unit: UnitName, event: string): Promise<void> {
-  const gestures = gesturesOf(unit);
+  const gestures = gesturesOf(context, unit);
   const gesture = Object.hasOwn(gestures, event) ? gestures[event] : undefined;
   if (!gesture)
     throw new RangeError(`The ${unit} has no event "${event}". ${didYouMean(event, Object.keys(gestures))}`);
@@ -74,7 +80,7 @@ export async function perform(context: Reach, unit: UnitName, event: string): Pr
 }
 
 function findPath(context: Reach, unit: UnitName, from: string, target: string): PathStep[] {
-  const gestures = gesturesOf(unit);
+  const gestures = gesturesOf(context, unit);
   const canPerform = (event: string): boolean =>
     gestures[event]?.needs.some((roles) => roles.every((role) => context.find(role))) ?? false;
   const events = [...new Set(edgesOf(unit).map(({ event }) => event))] as EventOf<UnitName>[];
@@ -83,7 +89,9 @@ function findPath(context: Reach, unit: UnitName, from: string, target: string):
     pathTo(unit, { mode: from as ModeOf<UnitName>, bound }, target as ModeOf<UnitName>, { avoid });
 
   // What is in a unit's flash is unknown at first, so the path must work in the worse case.
-  const bound = context.access.fixture.beliefs[unit].bound ?? UNBOUND_MODES.includes(target);
+  // Other makes come paired.
+  const { beliefs, bench } = context.access.fixture;
+  const bound = beliefs[unit].bound ?? (!bench.config.device.wirelessUsb || UNBOUND_MODES.includes(target));
   // Last resorts: waiting for a timeout is slow, and a bridge that has been bound before refuses KISSBind.
   const path =
     search(bound, [...impossible, "KISSBIND_RESPONSE", "GAVE_UP"]) ??
@@ -105,7 +113,7 @@ export async function reach(context: Reach, unit: UnitName, target: string): Pro
   const { beliefs } = context.access.fixture;
   const belief = beliefs[unit];
   const hands = handsOf(context);
-  const gestures = gesturesOf(unit);
+  const gestures = gesturesOf(context, unit);
 
   if (belief.mode !== "off" && context.access.nowMs() > belief.untilMs) belief.mode = undefined;
   if (unit === "bridge" && !context.find("bridge.power")) {

@@ -1,9 +1,10 @@
 import { InputError } from "../../drivers/errors.js";
 import { didYouMean } from "../../drivers/nearest.js";
-import type { OptionValue, Step as StepRecord } from "../../results/index.js";
+import type { Launch, OptionValue, Step as StepRecord } from "../../results/index.js";
 import type { BenchConfig, FixtureConfig } from "../config/bench-config.js";
 import type { LimitsFile } from "../config/read-limits.js";
 import { powerPathOf, type Role } from "../config/roles.js";
+import type { Device } from "../device/device.js";
 import type { LoadedScenario } from "../scenario/load-scenario.js";
 import { readOptions } from "../scenario/options.js";
 import type { PlanContext, Scenario } from "../scenario/scenario.js";
@@ -28,6 +29,8 @@ export interface Plan extends LoadedScenario {
   /** The wired fixtures to connect. */
   readonly roles: readonly Role[];
   readonly limits: LimitsFile | undefined;
+  /** All that it takes to make the same plan again. Absent unless the run can be resumed. */
+  readonly launch?: Launch;
 }
 
 export interface PlanRequest {
@@ -37,7 +40,7 @@ export interface PlanRequest {
   readonly fixture?: string;
 }
 
-function chooseFixture(
+export function chooseFixture(
   { fixtures, name: benchName }: BenchConfig,
   wanted: string | undefined,
 ): FixtureConfig {
@@ -58,6 +61,24 @@ function hookSteps(name: string, hook: Scenario["setup"]): readonly Step[] {
   return typeof hook === "function" ? [{ name, run: hook }] : (hook ?? []);
 }
 
+/** Drops the steps for a unit that the device does not have, such as the mouse of a lone keyboard. */
+function stepsFor(device: Device, steps: readonly Step[], isWired: (role: Role) => boolean): readonly Step[] {
+  const pressesKeys = steps.some(({ needs }) => needs?.includes("keyboard.matrix"));
+  if (pressesKeys && isWired("keyboard.matrix") && device.keys.length === 0) {
+    const problem = `The profile of ${device.name} has no keyMap. Write one with hidbench learn-matrix.`;
+    throw new InputError("input.invalid", problem);
+  }
+  const absent = (["keyboard", "mouse"] as const).filter((unit) => !device.units.includes(unit));
+  const dropped = steps.filter(({ needs }) =>
+    needs?.some((role) => absent.some((unit) => role.startsWith(unit))),
+  );
+  if (dropped.length === 0) return steps;
+  const isKept = (name: string): boolean => dropped.every((step) => step.name !== name);
+  return steps
+    .filter((step) => !dropped.includes(step))
+    .map((step) => ({ ...step, after: step.after?.filter(isKept) }));
+}
+
 async function readLimits(
   path: string | undefined,
   steps: readonly PlannedStep[],
@@ -76,7 +97,16 @@ export async function planRun(
   const fixture = chooseFixture(config, request.fixture);
   const options = readOptions(scenario.options ?? {}, request.set ?? {});
   const isWired = (role: Role): boolean => fixture.wiring[role] !== undefined;
-  const context: PlanContext<typeof options> = { options, device: config.device, isWired };
+  const inputs: Record<string, string> = {};
+  const context: PlanContext<typeof options> = {
+    options,
+    device: config.device,
+    caps: config.caps,
+    isWired,
+    dependsOn(path, sha256) {
+      inputs[path] = sha256;
+    },
+  };
 
   const needs = typeof scenario.needs === "function" ? await scenario.needs(context) : (scenario.needs ?? []);
   checkRoles(scenario.name, needs);
@@ -100,7 +130,7 @@ export async function planRun(
   const common = [...needs, ...(scenario.uses ?? [])];
   const steps: PlannedStep[] = [];
   for (const phase of ["setup", "test", "cleanup"] as const) {
-    for (const step of phases[phase]) {
+    for (const step of stepsFor(config.device, phases[phase], isWired)) {
       const unwired = (step.needs ?? []).filter((role) => !isWired(role));
       const leftOut =
         step.notApplicable ?? (unwired.length > 0 ? `not wired: ${unwired.join(", ")}` : undefined);
@@ -110,7 +140,22 @@ export async function planRun(
   }
 
   const used = [...common, ...steps.flatMap(({ roles, leftOut }) => (leftOut ? [] : roles))];
-  const roles = [...new Set(used.flatMap((role) => [role, ...powerPathOf(role)]))].filter(isWired);
+  const mustBeSetUp = (role: Role): boolean =>
+    !config.instruments.get(fixture.wiring[role]?.instrument ?? "")?.conductsUnopened;
+  const roles = [...new Set(used.flatMap((role) => [role, ...powerPathOf(role).filter(mustBeSetUp)]))].filter(
+    isWired,
+  );
   const limits = await readLimits(request.limitsPath ?? config.limitsFiles.get(scenario.name), steps);
-  return { ...loaded, fixture, options, steps, roles, limits };
+  const launch =
+    scenario.resumable && loaded.source !== undefined
+      ? {
+          directory: process.cwd(),
+          scenario: loaded.source,
+          bench: config.file?.path ?? "virtual",
+          limits: request.limitsPath,
+          set: request.set ?? {},
+          inputs,
+        }
+      : undefined;
+  return { ...loaded, fixture, options, steps, roles, limits, launch };
 }

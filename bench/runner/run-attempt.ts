@@ -71,7 +71,11 @@ export async function runAttempt(services: RunServices, planned: PlannedStep): P
   const { log, fixture, plan, strict } = services;
   const { index, step, phase } = planned;
   log.emit({ type: "step-started", step: index, name: step.name, phase });
-  const measurements = new Measurements(planned, log, { strict, overrides: plan.limits?.overrides });
+  const measurements = new Measurements(planned, log, {
+    strict,
+    confirmedOnly: !fixture.bench.config.device.wirelessUsb,
+    overrides: plan.limits?.overrides,
+  });
   let ending: Ending =
     services.isStopping() && phase !== "cleanup"
       ? { ending: "aborted" }

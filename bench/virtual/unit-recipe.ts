@@ -4,11 +4,13 @@ import { didYouMean } from "../../drivers/nearest.js";
 import {
   checkParameter,
   type Defects,
+  nominalValues,
   PARAMETERS,
   type ParameterValues,
   UNITS,
   valuesWithSpread,
 } from "../../firmware-model/index.js";
+import type { Device } from "../device/device.js";
 import { FAULTS, type Fault } from "./faults.js";
 
 /** How to make one virtual kit. The same recipe gives the same measurements. */
@@ -52,13 +54,27 @@ function mergeUnitDefects(all: readonly (object | undefined)[]): object {
   return merged;
 }
 
-export function cook({ seed, faults = [], altered }: UnitRecipe): {
+/** A virtual CY4672 is the guide's, whatever a profile confirms. Another make can only be what its profile says. */
+function goodUnit(seed: number, device: Device): ParameterValues {
+  const values = valuesWithSpread(seed);
+  if (device.wirelessUsb) return values;
+  const nominal = nominalValues();
+  for (const { name, value } of device.parameters) {
+    values[name] = nominal[name] === 0 ? values[name] + value : value * (values[name] / nominal[name]);
+  }
+  return values;
+}
+
+export function cook(
+  { seed, faults = [], altered }: UnitRecipe,
+  device: Device,
+): {
   values: ParameterValues;
   defects: Defects;
 } {
   const chosen = faults.map(faultNamed);
   return {
-    values: Object.assign(valuesWithSpread(seed), ...chosen.map(({ values }) => values), altered),
+    values: Object.assign(goodUnit(seed, device), ...chosen.map(({ values }) => values), altered),
     defects: Object.fromEntries(
       UNITS.map((unit) => [unit, mergeUnitDefects(chosen.map(({ defects }) => defects?.[unit]))]),
     ),

@@ -4,15 +4,10 @@ import { seededRandom } from "../../drivers/emulation/random.js";
 import type { Surroundings } from "../../drivers/emulation/surroundings.js";
 import { UNWIRED } from "../../drivers/emulation/unwired.js";
 import type { Scheduler } from "../../drivers/time/clock.js";
-import {
-  createKit,
-  createMtkRadio,
-  type Kit,
-  nominalValues,
-  RadioMedium,
-} from "../../firmware-model/index.js";
+import { createMtkRadio, type Kit, nominalValues, RadioMedium } from "../../firmware-model/index.js";
 import type { BenchConfig, InstrumentConfig } from "../config/bench-config.js";
 import type { Role } from "../config/roles.js";
+import { createUnits } from "../device/create-units.js";
 import { cook, type UnitRecipe } from "./unit-recipe.js";
 import { VirtualFixture } from "./virtual-fixture.js";
 
@@ -24,7 +19,7 @@ export class VirtualWorld {
 
   /** `recipe` makes each fixture's first kit, and its seed also gives the instruments their errors. */
   constructor(
-    config: BenchConfig,
+    private readonly config: BenchConfig,
     private readonly time: Scheduler,
     private readonly recipe: UnitRecipe,
   ) {
@@ -52,8 +47,8 @@ export class VirtualWorld {
   }
 
   private makeKit(fixtureIndex: number, recipe: UnitRecipe): [kit: Kit, smoothingMs: number] {
-    const { values, defects } = cook(recipe);
-    const kit = createKit({
+    const { values, defects } = cook(recipe, this.config.device);
+    const kit = createUnits(this.config.device, {
       scheduler: this.time,
       medium: this.medium,
       values,

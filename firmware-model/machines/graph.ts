@@ -93,13 +93,11 @@ export function routesOf(unit: UnitName, machine: Transition["machine"], kissBin
       ({ state }) =>
         state.value === edge.from && state.can(event) && transition(logic, state, event)[0].value === edge.to,
     )?.steps;
-    const approach = steps
-      ?.slice(1)
-      .map((step, index) => ({
-        from: steps[index]?.state.value,
-        event: step.event.type,
-        to: step.state.value,
-      }));
+    const approach = steps?.slice(1).map((step, index) => ({
+      from: steps[index]?.state.value,
+      event: step.event.type,
+      to: step.state.value,
+    }));
     return { ...edge, approach };
   });
 }

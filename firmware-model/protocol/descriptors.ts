@@ -20,7 +20,14 @@ export const KEYBOARD_DESCRIPTOR = items(
   "05 07 19 00 2A FF 00 15 00 26 FF 00 75 08 95 06 81 00 C0", // six keys
 );
 
-export const COMPOSITE_DESCRIPTOR = items(
+/** Not the kit's: for a stand-in with N-key rollover. */
+export const BITMAP_KEYBOARD_DESCRIPTOR = items(
+  "05 01 09 06 A1 01",
+  "05 07 19 E0 29 E7 15 00 25 01 75 01 95 08 81 02", // modifiers
+  "19 00 29 DF 95 E0 81 02 C0", // a bit for each of 224 keys
+);
+
+const COMPOSITE_INPUTS = [
   "05 01 09 02 A1 01 85 01 09 01 A1 00", // report 1: mouse
   "05 09 19 01 29 03 15 00 25 01 75 01 95 03 81 02 75 05 95 01 81 01", // three buttons
   "05 01 09 30 09 31 09 38 15 81 25 7F 75 08 95 03 81 06 C0 C0", // X, Y, wheel
@@ -28,6 +35,13 @@ export const COMPOSITE_DESCRIPTOR = items(
   "19 00 2A 3C 02 15 00 26 3C 02 75 10 95 01 81 00 C0", // one usage
   "05 01 09 80 A1 01 85 03", // report 3: power
   "19 81 29 83 15 00 25 01 75 01 95 03 81 02 75 05 95 01 81 01 C0", // power down, sleep, wake
+];
+
+export const COMPOSITE_DESCRIPTOR = items(
+  ...COMPOSITE_INPUTS,
   ...radioParams("02", "04"),
   ...radioParams("01", "05"),
 );
+
+/** Not the kit's: for a stand-in, which has no RadioParams. */
+export const PLAIN_COMPOSITE_DESCRIPTOR = items(...COMPOSITE_INPUTS);

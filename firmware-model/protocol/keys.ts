@@ -48,6 +48,8 @@ const USAGE_RUNS: readonly (readonly [number, string])[] = [
   [0x7b, "Cut Copy Paste"],
 ];
 
+const FIRST_MODIFIER = 0xe0;
+const POWER_DOWN = 0x81;
 const MODIFIERS = "LeftCtrl LeftShift LeftAlt LeftGui RightCtrl RightShift RightAlt RightGui".split(" ");
 
 const CONSUMER_USAGES: Readonly<Record<string, number>> = {
@@ -67,25 +69,44 @@ const CONSUMER_USAGES: Readonly<Record<string, number>> = {
   BrowserBookmarks: 0x22a,
 };
 
-function meaningOf(name: string): Pick<Key, "kind" | "code" | "usagePage" | "usage"> {
-  if (name === "Sleep") return { kind: "power", code: 0x02, usagePage: 0x01, usage: 0x82 };
+function usageOf(name: string): Pick<Key, "usagePage" | "usage"> {
+  if (name === "Sleep") return { usagePage: 0x01, usage: 0x82 };
   const bit = MODIFIERS.indexOf(name);
-  if (bit >= 0) return { kind: "modifier", code: 1 << bit, usagePage: 0x07, usage: 0xe0 + bit };
+  if (bit >= 0) return { usagePage: 0x07, usage: FIRST_MODIFIER + bit };
   const consumer = CONSUMER_USAGES[name];
-  if (consumer) return { kind: "multimedia", code: consumer, usagePage: 0x0c, usage: consumer };
+  if (consumer) return { usagePage: 0x0c, usage: consumer };
   for (const [first, names] of USAGE_RUNS) {
     const usage = first + names.split(" ").indexOf(name);
-    if (usage >= first) return { kind: "standard", code: usage, usagePage: 0x07, usage };
+    if (usage >= first) return { usagePage: 0x07, usage };
   }
   throw new Error(`The key ${name} has no usage`);
 }
 
+/** Adds how a key is sent by radio. */
+export function radioKey(key: Omit<Key, "kind" | "code">): Key {
+  const { usagePage, usage } = key;
+  if (usagePage === 0x01) return { ...key, kind: "power", code: 1 << (usage - POWER_DOWN) };
+  if (usagePage === 0x0c) return { ...key, kind: "multimedia", code: usage };
+  if (usage >= FIRST_MODIFIER) return { ...key, kind: "modifier", code: 1 << (usage - FIRST_MODIFIER) };
+  return { ...key, kind: "standard", code: usage };
+}
+
 export const CY4672_KEYS: readonly Key[] = LAYOUT.flatMap((names, column) =>
-  names.split(" ").flatMap((name, row) => (name === "-" ? [] : [{ name, column, row, ...meaningOf(name) }])),
+  names
+    .split(" ")
+    .flatMap((name, row) => (name === "-" ? [] : [radioKey({ name, column, row, ...usageOf(name) })])),
 );
 
-export function keyNamed(name: string): Key {
-  const key = CY4672_KEYS.find((candidate) => candidate.name === name);
-  if (!key) throw new RangeError(`The CY4672 keyboard has no key named ${name}`);
+export interface KeyLayout {
+  readonly keys: readonly Key[];
+  /** Without them, three keys can make a fourth appear. */
+  readonly hasDiodes?: boolean;
+  /** Standard keys in one report; six if left out. */
+  readonly rollover?: number;
+}
+
+export function keyNamed(name: string, keys: readonly Key[] = CY4672_KEYS): Key {
+  const key = keys.find((candidate) => candidate.name === name);
+  if (!key) throw new RangeError(`This keyboard has no key named ${name}`);
   return key;
 }

@@ -34,13 +34,13 @@ function withoutTrailingZeros(bytes: number[]): Uint8Array {
 }
 
 /** The standard, multimedia and power payloads for the keys held, given in order of pressing. */
-export function keyPayloads(held: readonly Key[]): [Uint8Array, Uint8Array, Uint8Array] {
+export function keyPayloads(held: readonly Key[], rollover = ROLLOVER): [Uint8Array, Uint8Array, Uint8Array] {
   const codes: number[] = [];
   let modifiers = 0;
   let multimedia = 0;
   let power = 0;
   for (const { kind, code } of held) {
-    if (kind === "standard" && codes.length < ROLLOVER) codes.push(code);
+    if (kind === "standard" && codes.length < rollover) codes.push(code);
     if (kind === "modifier") modifiers |= code;
     if (kind === "multimedia") multimedia ||= code;
     if (kind === "power") power |= code;
@@ -72,7 +72,7 @@ export interface UsbReport {
 export type Translation =
   UsbReport | { readonly kind: "battery"; readonly level: number } | { readonly kind: "keepAlive" };
 
-export function translateKeyboard(payload: Uint8Array): Translation {
+export function translateKeyboard(payload: Uint8Array, rollover = ROLLOVER): Translation {
   const first = payload[0] ?? 0;
   const second = payload[1] ?? 0;
   switch (first) {
@@ -85,8 +85,8 @@ export function translateKeyboard(payload: Uint8Array): Translation {
     case Tag.multimedia:
       return { kind: "multimedia", bytes: Uint8Array.of(ReportId.multimedia, payload[2] ?? 0, second) };
     default: {
-      const bytes = padded(Uint8Array.of(second, 0, first), 8);
-      bytes.set(payload.slice(2, 1 + ROLLOVER), 3);
+      const bytes = padded(Uint8Array.of(second, 0, first), 2 + rollover);
+      bytes.set(payload.slice(2, 1 + rollover), 3);
       return { kind: "standard", bytes };
     }
   }

@@ -113,7 +113,16 @@ describe("payloads", () => {
     ["Sleep", 2, "FE 02", "03 02"],
     ["", 2, "FE", "03 00"],
   ])("keys '%s', report %i", (names, kind, radio, usb) => {
-    expect(hex(keyPayloads(names.split(" ").filter(Boolean).map(keyNamed))[kind])).toBe(radio);
+    expect(
+      hex(
+        keyPayloads(
+          names
+            .split(" ")
+            .filter(Boolean)
+            .map((name) => keyNamed(name)),
+        )[kind],
+      ),
+    ).toBe(radio);
     expect(translateKeyboard(bytesOf(radio))).toMatchObject({ bytes: bytesOf(usb) });
   });
 

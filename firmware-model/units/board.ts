@@ -3,6 +3,7 @@ import type { UnitDefects } from "../defects.js";
 import { MachineRunner } from "../machines/runner.js";
 import type { Transition, UnitName } from "../modes.js";
 import type { ParameterValues } from "../parameters/parameters.js";
+import type { KeyLayout } from "../protocol/keys.js";
 import type { RadioMedium } from "../radio/medium.js";
 import { voltageScale } from "../radio/tables.js";
 import { type SentPacket, Transceiver } from "../radio/transceiver.js";
@@ -15,6 +16,7 @@ export interface Surroundings {
   readonly scheduler: Scheduler;
   readonly medium: RadioMedium;
   readonly values: ParameterValues;
+  readonly keyLayout: KeyLayout;
   readonly fixtureIndex: number;
   readonly onTransition: (transition: Transition) => void;
   readonly onPacket: (packet: SentPacket) => void;

@@ -28,6 +28,7 @@ export class BridgeUsb implements UsbFunction {
   constructor(
     private readonly board: Board,
     private readonly defects: BridgeDefects,
+    private readonly rollover: number | undefined,
   ) {
     const pollIntervalMs = board.values["bridge.pollIntervalMs"];
     this.interfaces = [KEYBOARD_DESCRIPTOR, COMPOSITE_DESCRIPTOR].map((descriptor) => ({
@@ -74,7 +75,8 @@ export class BridgeUsb implements UsbFunction {
   /** Takes the clear payload of a good packet that is not a duplicate. */
   accept(device: HidName, payload: Uint8Array): void {
     this.transferred[device] = (this.transferred[device] + 1) & 0xffff;
-    const meaning = device === "keyboard" ? translateKeyboard(payload) : translateMouse(payload);
+    const meaning =
+      device === "keyboard" ? translateKeyboard(payload, this.rollover) : translateMouse(payload);
     if (meaning.kind === "battery") this.batteryLevels[device] = meaning.level;
     else if (meaning.kind !== "keepAlive") this.load(meaning);
     if (device === "keyboard") this.restartGuard();

@@ -39,7 +39,7 @@ export class Bridge extends Board<"bind"> implements BridgeTerminals {
   ) {
     super("bridge", surroundings, identity.defects);
     this.machine = this.run("protocol", bridgeMachine, (mode, event) => this.enter(mode, event));
-    this.usb = new BridgeUsb(this, identity.defects);
+    this.usb = new BridgeUsb(this, identity.defects, surroundings.keyLayout.rollover);
     this.data = new BridgeData(identity, this.values, this.usb, () => this.machine.send("KISSBIND_REQUEST"));
     this.radio.receiveCorrupt = () => this.countCorrupt();
     surroundings.medium.onInterferenceChange(() => {

@@ -1,9 +1,9 @@
 import type { KeyboardDefects } from "../defects.js";
-import { CY4672_KEYS, type Key, keyNamed } from "../protocol/keys.js";
+import { type Key, type KeyLayout, keyNamed } from "../protocol/keys.js";
 import type { Scheduler } from "../scheduler.js";
 import { Timer } from "../timing.js";
 
-const COLUMNS = 18;
+const COLUMNS = 32;
 const ROWS = 8;
 const CHATTER_MS = 25;
 
@@ -13,7 +13,7 @@ export interface Scan {
   readonly ghosted: boolean;
 }
 
-/** The 18 x 8 matrix, which has no diodes: a scan sees every row that any path joins to a column. */
+/** A matrix of up to 32 x 8. With no diodes, as on the CY4672, a scan sees every row that any path joins to a column. */
 export class KeyMatrix {
   /** A bit per closed row, for each column. */
   private readonly closedRows = new Uint8Array(COLUMNS);
@@ -25,11 +25,13 @@ export class KeyMatrix {
 
   constructor(
     scheduler: Scheduler,
+    private readonly layout: KeyLayout,
     private readonly defects: KeyboardDefects,
     private readonly onChange: () => void,
   ) {
-    const [first, second] = defects.swappedKeys?.map(keyNamed) ?? [];
-    for (const key of CY4672_KEYS) {
+    const named = (name: string): Key => keyNamed(name, layout.keys);
+    const [first, second] = defects.swappedKeys?.map(named) ?? [];
+    for (const key of layout.keys) {
       let meaning = key;
       if (first && key === second) meaning = first;
       if (second && key === first) meaning = second;
@@ -41,10 +43,10 @@ export class KeyMatrix {
     }
     for (const column of defects.openColumns ?? []) this.workingRows[column] = 0;
     if (defects.stuckKey) {
-      const { column, row } = keyNamed(defects.stuckKey);
+      const { column, row } = named(defects.stuckKey);
       setRow(this.stuckRows, column, row, true);
     }
-    this.chatteringKey = defects.chatteringKey ? keyNamed(defects.chatteringKey) : undefined;
+    this.chatteringKey = defects.chatteringKey ? named(defects.chatteringKey) : undefined;
     this.chatter = new Timer(scheduler);
   }
 
@@ -100,7 +102,7 @@ export class KeyMatrix {
         rows = this.rowsOf(shortedColumns[0]) | this.rowsOf(shortedColumns[1]);
       if (rows === 0) continue;
       if (rows & shortedRowBits) rows |= shortedRowBits;
-      const touching = groups.filter((group) => group.rows & rows);
+      const touching = this.layout.hasDiodes ? [] : groups.filter((group) => group.rows & rows);
       groups = groups.filter((group) => !touching.includes(group));
       const columns = [column];
       for (const group of touching) {

@@ -129,7 +129,7 @@ describe("defects", () => {
 
   it("names a key or crosspoint that does not exist", () => {
     expect(() => withDefect({ stuckKey: "Any" })).toThrow("no key named Any");
-    expect(() => withDefect({}).kit.keyboard.setCrosspoint(18, 0, true)).toThrow("column 18");
+    expect(() => withDefect({}).kit.keyboard.setCrosspoint(32, 0, true)).toThrow("column 32");
   });
 });
 

@@ -49,7 +49,9 @@ export class Keyboard extends Board<Contact> implements KeyboardTerminals {
     onBackChannel: (payload: Uint8Array) => void,
   ) {
     super("keyboard", surroundings, defects);
-    this.matrix = new KeyMatrix(surroundings.scheduler, defects, () => this.matrixChanged());
+    this.matrix = new KeyMatrix(surroundings.scheduler, surroundings.keyLayout, defects, () =>
+      this.matrixChanged(),
+    );
     this.application = this.run("application", keyboardApplicationMachine, (state, event) =>
       this.enter(state, event),
     );
@@ -185,7 +187,7 @@ export class Keyboard extends Board<Contact> implements KeyboardTerminals {
   }
 
   private report(keys: readonly Key[]): void {
-    const payloads = keyPayloads(keys);
+    const payloads = keyPayloads(keys, this.surroundings.keyLayout.rollover);
     this.reported.forEach((before, kind) => {
       const payload = payloads[kind];
       if (payload && !sameBytes(payload, before)) this.link.submit(payload);

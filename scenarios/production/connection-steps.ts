@@ -1,4 +1,4 @@
-import { defineStep, type HidName, type PlanContext, type Role, type Step } from "hidbench";
+import { bindRoles, defineStep, type HidName, type PlanContext, type Role, type Step } from "hidbench";
 import { ATTACH_MS, INPUTS, inputArrives, nudges, type ProbeContext } from "../shared/probe.js";
 
 const BRIDGE_USB = "bridge on USB";
@@ -7,10 +7,15 @@ export const reconnectStepName = (unit: HidName): string => `${unit} reconnect`;
 
 type Plan = PlanContext<unknown>;
 
-/** A mouse with no input fixture can still be seen, by the battery level that it sends on connecting. */
-function witnessOf(unit: HidName): Role[] {
-  return unit === "keyboard" ? ["keyboard.matrix"] : [];
+/** A CY4672 mouse with no input fixture can still be seen, by the battery level that it sends on connecting. */
+function witnessOf(unit: HidName, { device, isWired }: Plan): Role[] {
+  return unit === "mouse" && device.wirelessUsb ? [] : [INPUTS[unit].find(isWired) ?? INPUTS[unit][0]];
 }
+
+const bindNeeds = ({ device }: Plan, unit: HidName): Role[] => [
+  ...(bindRoles(device, unit) ?? []),
+  ...(bindRoles(device, "bridge") ?? []),
+];
 
 /** Whether the unit is connected once `connect` has run. */
 async function connects(
@@ -43,10 +48,10 @@ export const bridgeUsbStep: Step = defineStep({
  * KISSBind, or an earlier bind, could hide a dead button. Here it cannot: if only one of the two
  * buttons works, that side stays in bind mode for 20 s and no input gets through.
  */
-export function bindStep(unit: HidName): Step {
+function buttonBindStep(unit: HidName, plan: Plan): Step {
   return defineStep({
     name: bindStepName(unit),
-    needs: [`${unit}.battery`, `${unit}.bind`, "bridge.bind", "bridge.usb", ...witnessOf(unit)],
+    needs: [`${unit}.battery`, "bridge.usb", ...bindNeeds(plan, unit), ...witnessOf(unit, plan)],
     uses: ["bridge.power", ...INPUTS[unit]],
     after: [BRIDGE_USB],
     air: true,
@@ -68,6 +73,34 @@ export function bindStep(unit: HidName): Step {
     },
   });
 }
+
+/** Other makes come paired, so input must first stop, or a dead button would pass. */
+function pairingStep(unit: HidName, plan: Plan): Step {
+  const hasGestures = bindRoles(plan.device, unit) && bindRoles(plan.device, "bridge");
+  return defineStep({
+    name: bindStepName(unit),
+    needs: [`${unit}.battery`, "bridge.usb", ...bindNeeds(plan, unit), ...witnessOf(unit, plan)],
+    uses: ["bridge.power", ...INPUTS[unit]],
+    after: [BRIDGE_USB],
+    air: true,
+    notApplicable: hasGestures
+      ? undefined
+      : `not applicable: the profile gives no bind gesture for both ${unit} and bridge`,
+    measures: { [`${unit}.entersBindMode`]: { equals: true }, [`${unit}.bindsByButton`]: { equals: true } },
+    async run(context) {
+      const { bench, clock, device, measure } = context;
+      await bench[unit].reach("data");
+      await bench[unit].reach("bind");
+      // The gesture's own keys are released by the receiver once it has lost the unit.
+      await clock.sleep(device.timing.connectMs);
+      measure(`${unit}.entersBindMode`, !(await inputArrives(context, unit)));
+      measure(`${unit}.bindsByButton`, await connects(context, unit, () => bench[unit].reach("data")));
+    },
+  });
+}
+
+export const bindStep = (unit: HidName, plan: Plan): Step =>
+  (plan.device.wirelessUsb ? buttonBindStep : pairingStep)(unit, plan);
 
 /** Covers the case that a bind step cannot: both of its buttons dead. */
 export function bridgeButtonStep(witness: HidName, { isWired }: Plan): Step {
@@ -98,10 +131,10 @@ export function bridgeButtonStep(witness: HidName, { isWired }: Plan): Step {
 }
 
 /** A unit that forgot its bridge cannot get back by KISSBind, as the bridge now refuses that. */
-export function reconnectStep(unit: HidName): Step {
+export function reconnectStep(unit: HidName, plan: Plan): Step {
   return defineStep({
     name: reconnectStepName(unit),
-    needs: [`${unit}.battery`, "bridge.usb", ...witnessOf(unit)],
+    needs: [`${unit}.battery`, "bridge.usb", ...witnessOf(unit, plan)],
     uses: ["bridge.power", ...INPUTS[unit]],
     after: [BRIDGE_USB, bindStepName(unit)],
     measures: { [`${unit}.reconnectsAfterBatteryPull`]: { equals: true } },

@@ -1,4 +1,13 @@
-import { defineStep, type Fixtures, type HidName, type RadioParams, type Role, type Step } from "hidbench";
+import {
+  type Device,
+  defineStep,
+  type Fixtures,
+  type HidName,
+  type RadioParams,
+  type Role,
+  type Step,
+} from "hidbench";
+import { needsWirelessUsb } from "../shared/applicability.js";
 
 type Usb = Fixtures<"bridge.usb">["bridge"]["usb"];
 
@@ -16,6 +25,7 @@ export class LinkWindow {
 }
 
 export function linkStep(
+  device: Device,
   link: LinkWindow,
   traffic: { readonly needs: readonly Role[]; readonly after: string },
 ): Step {
@@ -26,6 +36,7 @@ export function linkStep(
     needs: ["bridge.usb", ...traffic.needs],
     uses: [`${unit}.supply`],
     after: [traffic.after],
+    notApplicable: needsWirelessUsb(device),
     measures: {
       [level]: { min: 1, max: 10 },
       [quality]: { unit: "%", min: 90, marginalMin: 97, better: "higher" },

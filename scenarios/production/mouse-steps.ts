@@ -1,4 +1,5 @@
 import { type Device, defineStep, type Step } from "hidbench";
+import { knownValue, needsParameters } from "../shared/applicability.js";
 import { MOUSE_BUTTONS } from "../shared/probe.js";
 import { reconnectStepName } from "./connection-steps.js";
 import type { LinkWindow } from "./link-step.js";
@@ -40,11 +41,12 @@ export const mouseButtonsStep: Step = defineStep({
 });
 
 export function mouseMotionStep(device: Device, link: LinkWindow): Step {
-  const nominal = device.parameters.find(({ name }) => name === "mouse.countsPerInch")?.value ?? Number.NaN;
+  const nominal = knownValue(device, "mouse.countsPerInch") ?? 0;
   // The sensor has a mode with half the resolution, and the guide does not say which the firmware picks.
   const limits = { unit: "1/in", min: 0.4 * nominal, max: 1.3 * nominal };
   return defineStep({
     name: "mouse motion",
+    notApplicable: needsParameters(device, "mouse.countsPerInch"),
     needs: ["mouse.battery", "mouse.motion", "bridge.usb"],
     uses: ["bridge.power"],
     after: [reconnectStepName("mouse")],

@@ -1,4 +1,4 @@
-import { defineScenario, type PlanContext, type Step } from "hidbench";
+import { defineScenario, type HidName, type PlanContext, type Step } from "hidbench";
 import { INPUTS } from "../shared/probe.js";
 import { PA_STEP_OPTION, type RadioSettings, radioStep } from "../shared/radio-step.js";
 import {
@@ -20,30 +20,36 @@ function productionSteps(plan: PlanContext<RadioSettings>): Step[] {
   const [keyboardLink, mouseLink] = [new LinkWindow("keyboard"), new LinkWindow("mouse")];
   // The check of the bridge's button fits in the keyboard's idle time, if the mouse can witness it.
   const mouseCanWitness = isWired("mouse.battery") && isWired("mouse.bind") && INPUTS.mouse.some(isWired);
+  const witness = mouseCanWitness ? "mouse" : "keyboard";
+  const bridgeButton = (unit: HidName): Step[] =>
+    device.wirelessUsb && unit === witness ? [bridgeButtonStep(unit, plan)] : [];
   return [
     radioStep("bridge", options, plan),
     radioStep("keyboard", options, plan),
     bridgeUsbStep,
-    bindStep("keyboard"),
-    ...(mouseCanWitness ? [] : [bridgeButtonStep("keyboard", plan)]),
-    reconnectStep("keyboard"),
-    ...inLane("keyboard", [keyboardIdleStep]),
+    bindStep("keyboard", plan),
+    ...bridgeButton("keyboard"),
+    reconnectStep("keyboard", plan),
+    ...inLane("keyboard", [keyboardIdleStep(device)]),
     ...inLane("mouse", [
       radioStep("mouse", options, plan),
-      bindStep("mouse"),
-      ...(mouseCanWitness ? [bridgeButtonStep("mouse", plan)] : []),
-      reconnectStep("mouse"),
+      bindStep("mouse", plan),
+      ...bridgeButton("mouse"),
+      reconnectStep("mouse", plan),
       mouseButtonsStep,
       mouseMotionStep(device, mouseLink),
-      linkStep(mouseLink, { needs: ["mouse.battery", "mouse.motion"], after: reconnectStepName("mouse") }),
-      mouseCurrentStep,
+      linkStep(device, mouseLink, {
+        needs: ["mouse.battery", "mouse.motion"],
+        after: reconnectStepName("mouse"),
+      }),
+      mouseCurrentStep(device),
     ]),
     keysStep(device, keyboardLink),
-    linkStep(keyboardLink, {
+    linkStep(device, keyboardLink, {
       needs: ["keyboard.battery", "keyboard.matrix"],
       after: reconnectStepName("keyboard"),
     }),
-    keyboardActiveStep,
+    keyboardActiveStep(device),
   ];
 }
 

@@ -19,6 +19,6 @@ export default defineScenario({
       description: "in each of three passes on a channel",
     },
   },
-  needs: (plan) => testModeNeeds(plan.options.unit, plan),
+  needs: (plan) => (plan.device.wirelessUsb ? testModeNeeds(plan.options.unit, plan) : []),
   steps: (plan) => [radioStep(plan.options.unit, plan.options, plan)],
 });

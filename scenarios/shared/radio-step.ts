@@ -1,4 +1,5 @@
 import { defineStep, type PlanContext, type Role, type Step, type UnitName } from "hidbench";
+import { needsWirelessUsb } from "./applicability.js";
 
 export interface RadioSettings {
   readonly paStep: number;
@@ -42,6 +43,7 @@ export function radioStep(
     needs: testModeNeeds(unit, plan),
     uses: unit === "keyboard" ? ["keyboard.testPins"] : [],
     air: true,
+    notApplicable: needsWirelessUsb(plan.device),
     timeoutMs: 30_000 + packets * WORST_MS_PER_PACKET,
     measures: Object.fromEntries(
       Object.keys(CHANNELS).flatMap((band) => names(band).map((name) => [name, BIT_ERRORS])),

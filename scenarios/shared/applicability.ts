@@ -1,0 +1,21 @@
+// Reasons for a step's `notApplicable`, on devices that are not the CY4672.
+
+import type { Device } from "hidbench";
+
+type ParameterName = Device["parameters"][number]["name"];
+
+export function needsWirelessUsb({ wirelessUsb }: Device): string | undefined {
+  return wirelessUsb ? undefined : "not applicable: it needs WirelessUSB";
+}
+
+/** Undefined if the device is of another make and its profile is silent. */
+export function knownValue(device: Device, name: ParameterName): number | undefined {
+  const parameter = device.parameters.find((candidate) => candidate.name === name);
+  return device.wirelessUsb || parameter?.provenance === "confirmed" ? parameter?.value : undefined;
+}
+
+/** For a step that has nothing to judge by without these. */
+export function needsParameters(device: Device, ...names: ParameterName[]): string | undefined {
+  const unknown = names.filter((name) => knownValue(device, name) === undefined);
+  return unknown.length > 0 ? `not applicable: the profile gives no ${unknown.join(" or ")}` : undefined;
+}
