@@ -2,6 +2,7 @@
 
 export type {
   Actuation,
+  ChargeBlock,
   CurrentReading,
   RadioParams,
   SampleBlock,

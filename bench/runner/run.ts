@@ -2,11 +2,14 @@ import { type Observable, Subject } from "rxjs";
 import { createActor, toPromise } from "xstate";
 import { InstrumentError } from "../../drivers/errors.js";
 import { createRunFolder, type Problem, type RunEvent, type RunRecord } from "../../results/index.js";
+import { calibrationProblem } from "../config/calibration.js";
 import type { Bench } from "../fixtures/bench.js";
 import { Fixture } from "../fixtures/fixture.js";
 import type { Operator } from "../fixtures/operator.js";
 import type { Scope } from "../fixtures/scope.js";
 import type { Prompt } from "../scenario/step.js";
+import { Checkpoints } from "./checkpoints.js";
+import type { InterruptedRun } from "./interrupted-run.js";
 import type { Plan } from "./plan.js";
 import { type RunIdentity, runHeader } from "./run-header.js";
 import { problemOf, RunLog } from "./run-log.js";
@@ -19,6 +22,8 @@ export interface RunRequest extends RunIdentity {
   readonly plan: Plan;
   readonly outDirectory: string;
   readonly operator: Operator;
+  /** The run to go on with, in place of a new one. */
+  readonly interrupted?: InterruptedRun;
 }
 
 export interface RunResult {
@@ -34,21 +39,28 @@ export class Run implements RunServices {
   readonly strict: boolean;
   readonly log: RunLog;
   readonly fixture: Fixture;
+  readonly checkpoints: Checkpoints;
+  readonly interrupted: InterruptedRun | undefined;
   readonly events$: Observable<RunEvent>;
   readonly progress$ = new Subject<Progress>();
   readonly running = new Set<RunningAttempt>();
-  private readonly startedAt = new Date();
+  private readonly startedAt: Date;
   private readonly openPrompts = new Set<AbortController>();
   private stopping = false;
   private ended = false;
 
   constructor(private readonly request: RunRequest) {
-    const { bench, plan, serial, outDirectory } = request;
-    const folder = createRunFolder(outDirectory, {
-      scenario: plan.scenario.name,
-      serial,
-      startedAt: this.startedAt,
-    });
+    const { bench, plan, serial, outDirectory, interrupted } = request;
+    this.interrupted = interrupted;
+    this.startedAt = interrupted ? new Date(interrupted.header.startedAt) : new Date();
+    const folder =
+      interrupted?.folder ??
+      createRunFolder(outDirectory, {
+        scenario: plan.scenario.name,
+        serial,
+        startedAt: this.startedAt,
+      });
+    this.checkpoints = new Checkpoints(folder, interrupted?.checkpoint);
     this.plan = plan;
     this.strict = request.strict ?? false;
     this.log = new RunLog(folder, bench.clock, this.startedAt, (error) => this.halt(error));
@@ -61,10 +73,8 @@ export class Run implements RunServices {
   async execute(): Promise<RunResult> {
     const { request, log, plan } = this;
     const { bench } = request;
-    log.emit({
-      type: "run-started",
-      header: runHeader(log.folder.id, this.startedAt, bench.config, plan, request),
-    });
+    if (this.interrupted) log.resume(this.interrupted);
+    else this.announce();
     const own = new Set(Object.values(plan.fixture.wiring).map((wire) => wire.instrument));
     const warnings = bench.warnings$.subscribe(({ instrument, message }) => {
       if (own.has(instrument)) log.emit({ type: "log", level: "warning", message });
@@ -124,6 +134,15 @@ export class Run implements RunServices {
     }
   }
 
+  private announce(): void {
+    const { request, log, plan } = this;
+    log.emit({
+      type: "run-started",
+      header: runHeader(log.folder.id, this.startedAt, request.bench.config, plan, request),
+      launch: plan.launch,
+    });
+  }
+
   private stop(): void {
     if (this.stopping) return;
     this.stopping = true;
@@ -135,7 +154,11 @@ export class Run implements RunServices {
     const failures = await this.fixture.connect(
       this.plan.roles,
       async (message) => void (await this.ask({ message, choices: ["Done"] })),
-      (instrument) => this.log.emit({ type: "instrument", instrument }),
+      (instrument) => {
+        this.log.emit({ type: "instrument", instrument });
+        const overdue = calibrationProblem(instrument, this.startedAt);
+        if (overdue) this.log.emit({ type: "log", level: "warning", message: `${overdue}.` });
+      },
     );
     for (const failure of failures) this.halt(failure);
   }
