@@ -1,4 +1,10 @@
 import { InvalidArgumentError } from "commander";
+import { parseQuantity, splitQuantity } from "../../drivers/files/quantity.js";
+
+export const BENCH_FLAG = [
+  "--bench <file>",
+  'a bench file, or "virtual" (default: bench.yaml if there is one, else virtual)',
+] as const;
 
 export function collect(value: string, earlier: readonly string[] = []): string[] {
   return [...earlier, value];
@@ -21,4 +27,13 @@ export function wholeNumber(text: string): number {
 
 export function examples(...lines: string[]): string {
   return `\nExample${lines.length > 1 ? "s" : ""}:\n${lines.map((line) => `  ${line}`).join("\n")}`;
+}
+
+/** A bare number is refused, since it could be out by a factor of 1000. */
+export function amountOf(unit: string, example: string): (text: string) => number {
+  return (text) => {
+    const value = splitQuantity(text)?.unit ? parseQuantity(text, unit) : undefined;
+    if (value !== undefined && value > 0) return value;
+    throw new InvalidArgumentError(`Expected a positive amount with its unit, such as ${example}.`);
+  };
 }

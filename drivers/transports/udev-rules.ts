@@ -13,6 +13,11 @@ export function hidrawAccessRule(device: UsbIdentity): string {
   return `SUBSYSTEM=="hidraw", ${matching(device)}, GROUP="plugdev", MODE="0660"`;
 }
 
+/** Also keeps ModemManager from probing the port. */
+export function serialAccessRule(device: UsbIdentity): string {
+  return `SUBSYSTEM=="tty", ${matching(device)}, GROUP="dialout", MODE="0660", ENV{ID_MM_DEVICE_IGNORE}="1"`;
+}
+
 /** Inhibits the device's input as it appears, which needs no privilege of the bench. */
 export function inhibitRule(device: UsbIdentity): string {
   return `ACTION=="add", SUBSYSTEM=="input", KERNEL=="input*", ${matching(device)}, ATTR{inhibited}="1"`;

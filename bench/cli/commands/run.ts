@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { collect, collectPairs, examples, wholeNumber } from "../flags.js";
+import { BENCH_FLAG, collect, collectPairs, examples, wholeNumber } from "../flags.js";
 
 export interface RunFlags {
   readonly bench?: string;
@@ -10,6 +10,7 @@ export interface RunFlags {
   readonly strict?: boolean;
   readonly out: string;
   readonly json?: boolean;
+  readonly record?: boolean;
   readonly station?: string;
   readonly operator?: string;
   readonly seed?: number;
@@ -22,10 +23,7 @@ export function addRunCommand(program: Command): void {
     .command("run")
     .description("test a unit, print the verdict and store a record")
     .argument("<scenario>", "a name from `hidbench list`, or a .ts, .mjs or .js file")
-    .option(
-      "--bench <file>",
-      'a bench file, or "virtual" (default: bench.yaml if there is one, else virtual)',
-    )
+    .option(...BENCH_FLAG)
     .option("--fixture <name>", "which fixture, on a bench that has several")
     .option("--serial <text>", "the unit's serial number")
     .option("--set <key=value>", "an option of the scenario", collectPairs)
@@ -33,6 +31,7 @@ export function addRunCommand(program: Command): void {
     .option("--strict", "fail a unit that strays from an unconfirmed value of the model too")
     .option("--out <folder>", "where run folders go", "runs")
     .option("--json", "print the record instead of the table")
+    .option("--record", "also store every instrument's bytes, for `hidbench replay`")
     .option("--station <name>", "stored in the record (default: the host's name)")
     .option("--operator <name>", "stored in the record (default: the login name)")
     .option("--seed <n>", "virtual bench: which unit and instrument errors to draw (default: 1)", wholeNumber)

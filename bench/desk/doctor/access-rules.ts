@@ -1,0 +1,42 @@
+import type { Driver } from "../../../drivers/driver.js";
+import type { UsbIdentity } from "../../../drivers/transports/links.js";
+import {
+  hidrawAccessRule,
+  inhibitRule,
+  serialAccessRule,
+  USBMON_ACCESS_RULE,
+} from "../../../drivers/transports/udev-rules.js";
+import type { InstrumentConfig } from "../../config/bench-config.js";
+import type { Devices } from "../devices.js";
+
+function identityOf(device: Partial<UsbIdentity> | undefined): UsbIdentity[] {
+  const { vendorId, productId } = device ?? {};
+  return vendorId === undefined || productId === undefined ? [] : [{ vendorId, productId }];
+}
+
+function captureRules(driverName: string, settings: unknown, present: Devices): string[] {
+  const [receiver] = [...identityOf(settings as Partial<UsbIdentity>), ...identityOf(present.receiver)];
+  return [
+    ...(receiver
+      ? [hidrawAccessRule(receiver), inhibitRule(receiver)]
+      : ["# For the receiver's rules, plug it in or give its vendorId and productId in the bench file."]),
+    ...(driverName === "usbmon" ? [USBMON_ACCESS_RULE] : []),
+  ];
+}
+
+/** The udev rules that let an ordinary user work one instrument. */
+export function accessRules(
+  { driverName, address: { port, host } }: InstrumentConfig,
+  driver: Driver,
+  settings: unknown,
+  present: Devices,
+): string[] {
+  if (host !== undefined) return [];
+  if (driver.provides(settings).usb) return captureRules(driverName, settings, present);
+  const own = driver.usb ?? [];
+  if (port === undefined && driver.stream?.baudRate === undefined) return own.map(hidrawAccessRule);
+  const named = identityOf(
+    typeof port === "string" ? present.serial.find(({ path }) => path === port) : port,
+  );
+  return (named.length > 0 ? named : own).map(serialAccessRule);
+}
