@@ -8,7 +8,7 @@ import { NO_OPERATOR, type Operator, VIRTUAL_OPERATOR } from "../../fixtures/ope
 import type { Recording } from "../../recording/recording.js";
 import { type Plan, planRun } from "../../runner/plan.js";
 import { Run } from "../../runner/run.js";
-import { type LoadedScenario, loadScenario } from "../../scenario/load-scenario.js";
+import { loadScenario } from "../../scenario/load-scenario.js";
 import { faultNamed, madeUpSerial, readAlteration, type UnitRecipe } from "../../virtual/unit-recipe.js";
 import { VirtualBackend } from "../../virtual/virtual-backend.js";
 import type { RunFlags } from "../commands/run.js";
