@@ -1,0 +1,110 @@
+import type { Catalogue } from "./fault.js";
+
+export const KEYBOARD_FAULTS: Catalogue = {
+  "dead-key": {
+    description: "The G key makes no contact",
+    defects: { keyboard: { openCrosspoints: [{ column: 0, row: 1 }] } },
+  },
+  "shorted-columns": {
+    description: "Solder joins matrix columns 9 and 10",
+    defects: { keyboard: { shortedColumns: [9, 10] } },
+  },
+  "weak-transmitter": {
+    description: "The keyboard transmits 25 dB too weakly",
+    defects: { keyboard: { transmitLoss: { db: 25 } } },
+  },
+  "high-idle-current": {
+    description: "Flux residue leaks 80 µA from the keyboard's cells",
+    defects: { keyboard: { leakageA: 80e-6 } },
+  },
+  "keyboard-never-sleeps": {
+    description: "The keyboard goes on scanning with no key down",
+    defects: { keyboard: { neverSleeps: true } },
+  },
+  "bind-lost-at-power-off": {
+    description: "The keyboard does not store its bind in flash",
+    defects: { keyboard: { forgetsBind: true } },
+  },
+  "open-column": {
+    description: "The track of matrix column 4 is cracked",
+    defects: { keyboard: { openColumns: [4] } },
+  },
+  "open-row": {
+    description: "The track of matrix row 5 is cracked",
+    defects: { keyboard: { openRows: [5] } },
+  },
+  "shorted-rows": {
+    description: "Solder joins matrix rows 5 and 6",
+    defects: { keyboard: { shortedRows: [5, 6] } },
+  },
+  "stuck-key": {
+    description: "The K key never opens",
+    defects: { keyboard: { stuckKey: "K" } },
+  },
+  "swapped-keys": {
+    description: "The key table has Y and Z the wrong way round",
+    defects: { keyboard: { swappedKeys: ["Y", "Z"] } },
+  },
+  "chattering-key": {
+    description: "The E key bounces for longer than the debounce",
+    defects: { keyboard: { chatteringKey: "E" } },
+  },
+  "stuck-bind-button": {
+    description: "The keyboard's Bind button never opens",
+    defects: { keyboard: { stuckContacts: ["bind"] } },
+  },
+  "deaf-on-low-channels": {
+    description: "The keyboard's receiver is 25 dB less sensitive below channel 10",
+    defects: { keyboard: { receiveLoss: { db: 25, belowChannel: 10 } } },
+  },
+  "battery-level-stuck-high": {
+    description: "The keyboard reports full cells at any voltage",
+    defects: { keyboard: { batteryLevel: 10 } },
+    tryFirst: "current",
+  },
+  "power-never-steps-down": {
+    description: "The keyboard always transmits at full power",
+    defects: { keyboard: { paNeverStepsDown: true } },
+    tryFirst: "rate-and-power",
+  },
+  "rate-never-switches": {
+    description: "The keyboard stays in GFSK on a weak link",
+    defects: { keyboard: { rateNeverSwitches: true } },
+    tryFirst: "rate-and-power",
+  },
+  "no-keep-alive": {
+    description: "The keyboard sends no keep-alives while a key is held",
+    defects: { keyboard: { noKeepAlive: true } },
+    tryFirst: "reconnect",
+  },
+  "keyboard-wrong-hop-order": {
+    description: "The keyboard searches in the order of another PIN",
+    defects: { keyboard: { wrongHopOrder: true } },
+    tryFirst: "reconnect",
+  },
+  "keyboard-ignores-unbind": {
+    description: "The keyboard ignores its unbind gesture",
+    defects: { keyboard: { ignoresUnbind: true } },
+    tryFirst: "bind-timing",
+  },
+  "kissbind-built-out": {
+    description: "The keyboard's firmware was built without KISSBind",
+    values: { "keyboard.kissBind": 0 },
+    tryFirst: "bind-timing",
+  },
+  "slow-keyboard-reports": {
+    description: "The keyboard holds each report back for 8 ms",
+    defects: { keyboard: { extraReportDelayMs: 8 } },
+    tryFirst: "latency",
+  },
+  "no-ghost-detection": {
+    description: "The keyboard reports the phantom fourth key of a ghost pattern",
+    defects: { keyboard: { noGhostDetection: true } },
+    tryFirst: "conformance",
+  },
+  "slow-oscillator": {
+    description: "The keyboard's timers run 30 % slow",
+    values: { "keyboard.oscillatorError": 0.3 },
+    tryFirst: "current",
+  },
+};
