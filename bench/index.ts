@@ -6,6 +6,8 @@ export type {
   CurrentReading,
   RadioParams,
   SampleBlock,
+  SpectrumAnalyzer,
+  Sweep,
   UsbEvent,
 } from "../drivers/capabilities/index.js";
 export type { DriverContext, Instrument } from "../drivers/driver.js";
@@ -27,9 +29,11 @@ export { defineDriver } from "./config/user-driver.js";
 export { bindRoles, type Device, type Key } from "./device/device.js";
 export type { Model } from "./model/model.js";
 export type { PredictedRun } from "./model/prediction.js";
+export * from "./regulatory/index.js";
 export type { Fixtures, UsbLog } from "./scenario/handles.js";
 export { defineScenario, type PlanContext, type Scenario } from "./scenario/scenario.js";
 export type { MeasureSpec } from "./scenario/step.js";
 export { defineStep, type Step, type StepContext } from "./scenario/step.js";
+export { peakOf, spectrumOf, xDbBandwidth } from "./signal/bandwidth.js";
 export { findPulses, type Pulse } from "./signal/pulses.js";
 export { sliceBlock } from "./signal/samples.js";

@@ -5,6 +5,6 @@ export { judge, type Reading } from "./judge.js";
 export { currentOwner, type OwnerState, ownerState, type ProcessOwner, parseOwner } from "./process-owner.js";
 export * from "./record.js";
 export { RecordBuilder } from "./record-builder.js";
-export type { RunEvent } from "./run-event.js";
+export type { Launch, RunEvent } from "./run-event.js";
 export { recoverOrphans } from "./store/recover-orphans.js";
 export { createRunFolder, type RunFolder, reopenRunFolder } from "./store/run-folder.js";

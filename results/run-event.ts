@@ -10,12 +10,23 @@ import type {
   Step,
 } from "./record.js";
 
+/** How a resumable run was asked for. Its paths mean something on one machine only, so the record has none of it. */
+export interface Launch {
+  readonly directory: string;
+  readonly scenario: string;
+  readonly bench: string;
+  readonly limits?: string;
+  readonly set: Readonly<Record<string, string>>;
+  /** The SHA-256 of each further file that the scenario read. */
+  readonly inputs: Readonly<Record<string, string>>;
+}
+
 /**
  * One line of a run's journal. The record is these events folded together, whether the run
  * ended or its process died. Steps may overlap in time, so events carry their step's index.
  */
 export type RunEvent = { readonly atSeconds: number } & (
-  | { readonly type: "run-started"; readonly header: RunHeader }
+  | { readonly type: "run-started"; readonly header: RunHeader; readonly launch?: Launch }
   | { readonly type: "instrument"; readonly instrument: InstrumentRecord }
   /** Given again, with the same index, for each retry. */
   | {
@@ -42,5 +53,5 @@ export type RunEvent = { readonly atSeconds: number } & (
   | { readonly type: "aborted"; readonly problem: Problem }
   | { readonly type: "run-ended" }
   /** The run goes on: whatever stopped it moves from its problems to its log. */
-  | { readonly type: "run-resumed" }
+  | { readonly type: "run-resumed"; readonly gapSeconds?: number }
 );

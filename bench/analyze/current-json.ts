@@ -22,5 +22,12 @@ export interface CurrentJson {
     readonly periodSeconds: number | null;
     readonly chargeMah: number | null;
   };
+  /** With --cell: if the unit went on for ever as in this trace. Null unless the mean is above zero. */
+  readonly batteryLife?: {
+    readonly cell: string;
+    readonly capacityMah: number;
+    readonly simpleDays: number | null;
+    readonly days: number | null;
+  };
   readonly warnings: readonly string[];
 }

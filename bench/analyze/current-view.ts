@@ -17,6 +17,12 @@ const seconds = (value: number | null): string | undefined =>
   value === null ? undefined : formatQuantity(value, "s");
 const coulombs = (mah: number): string => formatQuantity(mah * COULOMBS_PER_MAH, "C");
 
+function lifeText({ cell, capacityMah, simpleDays, days }: NonNullable<CurrentJson["batteryLife"]>): string {
+  if (days === null) return "none, as the mean is not above zero";
+  const simple = `${formatQuantity(simpleDays, "d", 3)} without cut-off and self-discharge`;
+  return `${formatQuantity(days, "d", 3)} on ${cell} cells of ${capacityMah} mAh (${simple})`;
+}
+
 export function currentFacts(json: CurrentJson): Record<string, string | undefined> {
   const { pulses, chargeMah, meanAmps, timeWeightedMeanAmps: weighted } = json;
   const meansDiffer =
@@ -36,6 +42,7 @@ export function currentFacts(json: CurrentJson): Record<string, string | undefin
     "Pulse width": seconds(pulses.widthSeconds),
     "Pulse period": seconds(pulses.periodSeconds),
     "Charge per pulse": pulses.chargeMah === null ? undefined : coulombs(pulses.chargeMah),
+    "Battery life": json.batteryLife && lifeText(json.batteryLife),
   };
 }
 

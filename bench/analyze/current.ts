@@ -1,6 +1,8 @@
 import type { CurrentFile, CurrentFileOptions } from "../../drivers/files/current/current-file.js";
 import { openCurrentFile } from "../../drivers/files/current/open-current-file.js";
 import { invalidFile } from "../../drivers/files/problems.js";
+import { type CellName, capacityOf, DEFAULT_BATTERY } from "../battery/cells.js";
+import { steadyLife } from "../battery/projection.js";
 import { CurrentStatistics, type CurrentSummary } from "../signal/current-statistics.js";
 import { Envelope } from "../signal/envelope.js";
 import { PulseStatistics, type PulseSummary } from "../signal/pulse-statistics.js";
@@ -15,6 +17,7 @@ const LISTED_PULSES = 2000;
 export interface CurrentOptions extends CurrentFileOptions {
   readonly thresholdAmps?: number;
   readonly withFigures?: boolean;
+  readonly cell?: CellName;
 }
 
 /** Reads the file twice and never holds it: the pulses' threshold depends on the floor and peak of all of it. */
@@ -52,9 +55,23 @@ export async function analyzeCurrent(
       periodSeconds: ifTimed(pulses.medianPeriodMs / 1000),
       chargeMah: ifTimed(pulses.meanChargeCoulombs / COULOMBS_PER_MAH),
     },
+    ...(options.cell && {
+      batteryLife: lifeOn(options.cell, timed ? summary.timeWeightedMeanAmps : summary.meanAmps),
+    }),
     warnings: [...warnings, ...doubtsAbout(summary)],
   };
   return { json, facts: currentFacts(json), figures: detail ? currentFigures(json, detail) : [] };
+}
+
+function lifeOn(cell: CellName, amps: number): NonNullable<CurrentJson["batteryLife"]> {
+  const battery = { ...DEFAULT_BATTERY, cell };
+  const life = amps > 0 ? steadyLife(amps, battery) : undefined;
+  return {
+    cell,
+    capacityMah: capacityOf(battery),
+    simpleDays: figureOrNull(life?.simpleDays),
+    days: figureOrNull(life?.days),
+  };
 }
 
 async function readPulses(

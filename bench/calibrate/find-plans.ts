@@ -1,9 +1,8 @@
 import { InputError } from "../../drivers/errors.js";
 import { didYouMean } from "../../drivers/nearest.js";
 import type { BenchConfig } from "../config/bench-config.js";
-import { type Plan, type PlanRequest, planRun } from "../runner/plan.js";
+import { fullyWired, type Plan, type PlanRequest, planRun } from "../runner/plan.js";
 import { type LoadedScenario, loadScenario, shippedScenarios } from "../scenario/load-scenario.js";
-import { readOptions } from "../scenario/options.js";
 import type { Step } from "../scenario/step.js";
 
 const givesParameter = ({ measures = {} }: Step): boolean =>
@@ -11,8 +10,7 @@ const givesParameter = ({ measures = {} }: Step): boolean =>
 
 /** Whether it would give a parameter on a fully wired bench. */
 async function canCalibrate({ scenario }: LoadedScenario, { device, caps }: BenchConfig): Promise<boolean> {
-  const options = readOptions(scenario.options ?? {}, {});
-  const context = { options, device, caps, isWired: () => true, dependsOn() {} };
+  const context = { ...fullyWired(scenario, device), caps };
   const steps = typeof scenario.steps === "function" ? await scenario.steps(context) : scenario.steps;
   return steps.some(givesParameter);
 }

@@ -1,8 +1,9 @@
 import { formatQuantity, printable } from "../../results/index.js";
 import type { Role } from "../config/roles.js";
 import { CY4672 } from "../device/device.js";
+import { fullyWired } from "../runner/plan.js";
 import { loadScenario, shippedScenarios } from "../scenario/load-scenario.js";
-import { type OptionSpec, type OptionSpecs, readOptions } from "../scenario/options.js";
+import type { OptionSpec, OptionSpecs } from "../scenario/options.js";
 import { FAULTS } from "../virtual/faults.js";
 import { printJson, printLines, tabulate } from "./output.js";
 
@@ -18,7 +19,7 @@ interface Listing {
 async function describe(nameOrPath: string): Promise<Listing> {
   const { scenario } = await loadScenario(nameOrPath);
   const { name, description = "", options = {} } = scenario;
-  const context = { options: readOptions(options, {}), device: CY4672, isWired: () => true };
+  const context = fullyWired(scenario, CY4672);
   const needs = typeof scenario.needs === "function" ? await scenario.needs(context) : (scenario.needs ?? []);
   const steps = typeof scenario.steps === "function" ? await scenario.steps(context) : scenario.steps;
   const used = [scenario.uses, ...steps.flatMap((step) => [step.needs, step.uses])].flatMap(

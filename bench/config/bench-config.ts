@@ -13,6 +13,8 @@ export interface InstrumentConfig {
   readonly address: Address;
   /** YYYY-MM-DD. */
   readonly calibrationDue?: string;
+  /** A meter that a unit's current passes through unharmed, so that a run which does not read it need not open it. */
+  readonly conductsUnopened?: boolean;
   load(): Promise<{ readonly driver: Driver; readonly settings: unknown }>;
 }
 

@@ -4,7 +4,7 @@ import type { Launch, OptionValue, Step as StepRecord } from "../../results/inde
 import type { BenchConfig, FixtureConfig } from "../config/bench-config.js";
 import type { LimitsFile } from "../config/read-limits.js";
 import { powerPathOf, type Role } from "../config/roles.js";
-import type { Device, Device } from "../device/device.js";
+import type { Device } from "../device/device.js";
 import type { LoadedScenario } from "../scenario/load-scenario.js";
 import { readOptions } from "../scenario/options.js";
 import type { PlanContext, Scenario } from "../scenario/scenario.js";
@@ -40,13 +40,13 @@ export interface PlanRequest {
   readonly fixture?: string;
 }
 
-export /** For asking a scenario what it would do on a bench that has everything, with its default options. */
+/** For asking a scenario what it would do on a bench that has everything, with its default options. */
 export function fullyWired(scenario: Scenario, device: Device): PlanContext<Plan["options"]> {
   const options = readOptions(scenario.options ?? {}, {});
   return { options, device, caps: {}, isWired: () => true, dependsOn: () => {} };
 }
 
-function chooseFixture(
+export function chooseFixture(
   { fixtures, name: benchName }: BenchConfig,
   wanted: string | undefined,
 ): FixtureConfig {

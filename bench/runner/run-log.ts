@@ -1,7 +1,14 @@
 import { Subject } from "rxjs";
 import { codeOf, messageOf } from "../../drivers/errors.js";
 import type { Scheduler } from "../../drivers/time/clock.js";
-import { type Problem, RecordBuilder, type RunEvent, type RunFolder } from "../../results/index.js";
+import {
+  formatQuantity,
+  type Problem,
+  RecordBuilder,
+  type RunEvent,
+  type RunFolder,
+} from "../../results/index.js";
+import type { InterruptedRun } from "./interrupted-run.js";
 
 type Untimed<Event> = Event extends unknown ? Omit<Event, "atSeconds"> : never;
 
@@ -13,7 +20,7 @@ export function problemOf(error: unknown): Problem {
 export class RunLog {
   readonly events$ = new Subject<RunEvent>();
   readonly builder = new RecordBuilder();
-  private readonly startMs: number;
+  private startMs: number;
   private readonly reported = new Set<string>();
   private journalBroken = false;
 
@@ -30,11 +37,24 @@ export class RunLog {
     return new Date(this.startedAt.getTime() + timeMs - this.startMs);
   }
 
-  emit(untimed: Untimed<RunEvent>): void {
-    const event: RunEvent = {
-      ...untimed,
-      atSeconds: Math.round((this.clock.nowMs() - this.startMs) * 1e3) / 1e6,
-    };
+  nowSeconds(): number {
+    return Math.round((this.clock.nowMs() - this.startMs) * 1e3) / 1e6;
+  }
+
+  /** Takes up the journal of an interrupted run. The run's clock goes on after the gap. */
+  resume({ events, steps, stoppedAtSeconds, gapSeconds }: InterruptedRun): void {
+    for (const event of events) this.builder.apply(event);
+    for (const [step, state] of steps) {
+      if (state === "running") this.emit({ type: "step-ended", step, ending: "aborted" }, stoppedAtSeconds);
+    }
+    this.startMs = this.clock.nowMs() - 1000 * (stoppedAtSeconds + gapSeconds);
+    this.emit({ type: "run-resumed", gapSeconds });
+    const message = `Resumed after a gap of ${formatQuantity(gapSeconds, "s", 3)}, in which the units lost power.`;
+    this.emit({ type: "log", level: "warning", message });
+  }
+
+  emit(untimed: Untimed<RunEvent>, atSeconds: number = this.nowSeconds()): void {
+    const event: RunEvent = { ...untimed, atSeconds };
     const failure = this.journal(event);
     this.builder.apply(event);
     this.events$.next(event);

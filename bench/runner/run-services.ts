@@ -2,6 +2,8 @@ import type { Subject } from "rxjs";
 import type { Fixture } from "../fixtures/fixture.js";
 import type { Scope } from "../fixtures/scope.js";
 import type { Prompt } from "../scenario/step.js";
+import type { Checkpoints } from "./checkpoints.js";
+import type { InterruptedRun } from "./interrupted-run.js";
 import type { Plan } from "./plan.js";
 import type { RunLog } from "./run-log.js";
 import type { Watchdog } from "./watchdog.js";
@@ -23,6 +25,9 @@ export interface RunServices {
   readonly strict: boolean;
   readonly log: RunLog;
   readonly fixture: Fixture;
+  readonly checkpoints: Checkpoints;
+  /** Present when the run is being resumed. */
+  readonly interrupted: InterruptedRun | undefined;
   readonly progress$: Subject<Progress>;
   readonly running: Set<RunningAttempt>;
   /** Whether the run has been aborted, or halted by a fault of the bench. */

@@ -45,9 +45,13 @@ export class Sequencer {
 
   private async runStep(planned: PlannedStep): Promise<boolean> {
     const { step, phase, leftOut } = planned;
+    const { interrupted, log } = this.services;
+    // Setup and cleanup are done again, as the fixtures have been in safe state since.
+    if (phase === "test" && interrupted?.steps.get(planned.index) === "finished")
+      return this.conclude(planned, log.builder.stepOutcome(planned.index));
     if (leftOut !== undefined) {
       this.skip(planned, "step.not-measured", leftOut);
-      this.services.log.emit({ type: "not-measured", notMeasured: { name: step.name, reason: leftOut } });
+      log.emit({ type: "not-measured", notMeasured: { name: step.name, reason: leftOut } });
       return true;
     }
     for (const name of step.after ?? []) {
@@ -57,12 +61,15 @@ export class Sequencer {
     return this.services.fixture.bench.inTurn(this.resourcesOf(planned), async () => {
       const reason = phase === "cleanup" ? undefined : this.reasonToStop();
       if (reason) return this.skip(planned, "step.skipped", reason);
-      const outcome = await this.attemptWithRetries(planned);
-      const failureStops = phase === "setup" || this.services.plan.scenario.stopOnFailure;
-      if (outcome === "error" || (outcome === "fail" && failureStops))
-        this.stoppedBecause ??= `"${step.name}" did not pass`;
-      return outcome === "pass";
+      return this.conclude(planned, await this.attemptWithRetries(planned));
     });
+  }
+
+  private conclude({ step, phase }: PlannedStep, outcome: StepOutcome): boolean {
+    const failureStops = phase === "setup" || this.services.plan.scenario.stopOnFailure;
+    if (outcome === "error" || (outcome === "fail" && failureStops))
+      this.stoppedBecause ??= `"${step.name}" did not pass`;
+    return outcome === "pass";
   }
 
   private reasonToStop(): string | undefined {

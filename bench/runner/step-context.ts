@@ -4,6 +4,7 @@ import type { StepAccess } from "../fixtures/step-access.js";
 import { stepFixtures } from "../fixtures/step-fixtures.js";
 import { referenceModel } from "../model/model.js";
 import type { StepContext } from "../scenario/step.js";
+import { gapsDuring } from "./interrupted-run.js";
 import type { Measurements } from "./measurements.js";
 import type { Plan, PlannedStep } from "./plan.js";
 import type { RunServices } from "./run-services.js";
@@ -42,6 +43,15 @@ export function stepContext(services: RunServices, parts: AttemptParts): FullCon
       return referenceModel(access);
     },
     device,
+    checkpoint: {
+      restored: services.checkpoints.claim(step),
+      gapsSeconds: services.interrupted ? gapsDuring(services.interrupted, step) : [],
+      save(state) {
+        scope.check();
+        services.checkpoints.save(step, state, log.nowSeconds());
+      },
+    },
+    measuredSoFar: () => log.builder.record().steps.flatMap((done) => done.measurements),
     options: plan.options,
     clock: {
       nowMs: () => access.nowMs(),

@@ -9,6 +9,8 @@ import type { Scenario } from "./scenario.js";
 export interface LoadedScenario {
   readonly scenario: Scenario;
   readonly sha256: string;
+  /** The name or path that it was loaded by, if it came from a file. */
+  readonly source?: string;
 }
 
 /** The files of the shipped scenarios, by name. */
@@ -46,6 +48,7 @@ export async function loadScenario(nameOrPath: string): Promise<LoadedScenario> 
   }
   return {
     scenario: scenario as Scenario,
+    source: nameOrPath,
     sha256: createHash("sha256").update(readFileSync(path)).digest("hex"),
   };
 }

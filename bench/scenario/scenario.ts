@@ -1,6 +1,7 @@
 import type { OptionValue } from "../../results/index.js";
 import type { Role } from "../config/roles.js";
 import type { Device } from "../device/device.js";
+import type { Caps } from "../safety/caps.js";
 import type { OptionSpecs, OptionValues } from "./options.js";
 import type { MeasureSpec, Step, StepContext, StepSettings } from "./step.js";
 
@@ -8,7 +9,11 @@ import type { MeasureSpec, Step, StepContext, StepSettings } from "./step.js";
 export interface PlanContext<Options> {
   readonly options: Options;
   readonly device: Device;
+  /** What the bench file allows. */
+  readonly caps: Caps;
   isWired(role: Role): boolean;
+  /** Declares a file that shaped the plan. The run is not resumed once that file has changed. */
+  dependsOn(path: string, sha256: string): void;
 }
 
 type Planned<Options, Result> = (context: PlanContext<Options>) => Result | Promise<Result>;
@@ -35,6 +40,11 @@ interface ScenarioSettings {
   readonly notice?: string;
   /** Skip the remaining steps once one has failed. */
   readonly stopOnFailure?: boolean;
+  /**
+   * `hidbench resume` may go on with it in a new process, keeping the finished steps.
+   * So no step may count on what an earlier one left in a variable, or on a unit still having power.
+   */
+  readonly resumable?: boolean;
 }
 
 export interface ScenarioDefinition<Needs extends Role, Uses extends Role, Specs, Measures>

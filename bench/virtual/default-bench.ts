@@ -16,6 +16,7 @@ const INSTRUMENTS: Readonly<Record<string, readonly [driver: string, settings?: 
   attenuator: ["minicircuits-attenuator"],
   generator: ["scpi-generator"],
   keyboardMeter: ["ppk2", { mode: "source", volts: VOLTS }],
+  multimeter: ["scpi-dmm"],
   mouseMeter: ["ppk2", { mode: "source", volts: VOLTS }],
 };
 
@@ -27,7 +28,7 @@ const WIRING: Wiring = {
   "keyboard.testPins": wire("relays", 3),
   "keyboard.matrix": wire("keys"),
   "keyboard.meter": wire("keyboardMeter"),
-  "keyboard.chargeMeter": wire("keyboardMeter"),
+  "keyboard.chargeMeter": wire("multimeter"),
   "keyboard.supply": wire("keyboardMeter"),
   "mouse.battery": wire("relays", 4),
   "mouse.bind": wire("relays", 5),
@@ -54,6 +55,8 @@ function instrument(name: string, driverName: string, written: object = {}): Ins
     driverName,
     driverSource: driverName,
     address: {},
+    // A real one may have been left on a range whose shunt would starve the unit.
+    conductsUnopened: driverName === "scpi-dmm",
     async load() {
       const driver = await loadDriver(driverName);
       return { driver, settings: driver.settings.parse(written) };

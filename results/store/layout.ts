@@ -3,6 +3,7 @@ import { join } from "node:path";
 export const RECORD_FILE = "record.json";
 export const JOURNAL_FILE = "journal.jsonl";
 export const CHECKPOINT_FILE = "checkpoint.json";
+export const DRAFT_CHECKPOINTS_FILE = "checkpoint-drafts.jsonl";
 export const REPORT_FILE = "report.html";
 
 /** Every visible entry of a results folder is a run, so all else lives in one hidden folder. */

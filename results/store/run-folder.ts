@@ -15,7 +15,15 @@ import { type Attachment, type Figure, RECORD_FORMAT, type RunRecord, type Serie
 import type { RunEvent } from "../run-event.js";
 import { withFile, writeAtomically } from "./files.js";
 import { JournalWriter, readJournal } from "./journal.js";
-import { CHECKPOINT_FILE, changeLogPath, JOURNAL_FILE, RECORD_FILE, REPORT_FILE, slug } from "./layout.js";
+import {
+  CHECKPOINT_FILE,
+  changeLogPath,
+  DRAFT_CHECKPOINTS_FILE,
+  JOURNAL_FILE,
+  RECORD_FILE,
+  REPORT_FILE,
+  slug,
+} from "./layout.js";
 import { claimRun, markedRuns, type ReleaseClaim } from "./run-markers.js";
 import { writeSeries } from "./series-file.js";
 import { storableFigure } from "./storable-figure.js";
@@ -76,7 +84,29 @@ export class RunFolder {
       this.#unsynced.push(JOURNAL_FILE);
       this.#syncFiles();
       writeAtomically(join(this.path, CHECKPOINT_FILE), JSON.stringify(json ?? null));
+      rmSync(join(this.path, DRAFT_CHECKPOINTS_FILE), { force: true });
     });
+  }
+
+  /** Far quicker than `saveCheckpoint`. It survives a killed process, but perhaps not a power cut. */
+  draftCheckpoint(json: unknown): void {
+    this.#writing("the checkpoint", () =>
+      appendFileSync(join(this.path, DRAFT_CHECKPOINTS_FILE), `${JSON.stringify(json)}\n`),
+    );
+  }
+
+  /** The last draft that was written whole, if any. After a power cut it may be older than the saved checkpoint. */
+  readDraftCheckpoint(): unknown {
+    const path = join(this.path, DRAFT_CHECKPOINTS_FILE);
+    const text = storing(`read ${path}`, () => (existsSync(path) ? readFileSync(path, "utf8") : ""));
+    for (const line of text.split("\n").slice(0, -1).reverse()) {
+      try {
+        return JSON.parse(line);
+      } catch {
+        // A power cut can leave zeros in place of a line.
+      }
+    }
+    return undefined;
   }
 
   /** Undefined if none was saved. */

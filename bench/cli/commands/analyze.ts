@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { DecimalMark } from "../../../drivers/files/number.js";
-import { parseQuantity, splitQuantity } from "../../../drivers/files/quantity.js";
 import { parseUnit } from "../../../drivers/files/units.js";
+import { CELL_NAMES, type CellName } from "../../battery/cells.js";
 import { type OutputFlags, presentAnalysis, withOutputFlags } from "../analyze-output.js";
-import { examples } from "../flags.js";
+import { amountOf, examples } from "../flags.js";
 
 interface TableFlags extends OutputFlags {
   readonly column?: string;
@@ -16,6 +16,7 @@ interface CurrentFlags extends TableFlags {
   readonly interval?: number;
   readonly shunt?: number;
   readonly threshold?: number;
+  readonly cell?: CellName;
 }
 
 interface SpectrumFlags extends TableFlags {
@@ -27,15 +28,6 @@ function unitOf(bases: RegExp, expected: string): (text: string) => string {
   return (text) => {
     if (bases.test(parseUnit(text)?.base ?? "")) return text.trim();
     throw new InvalidArgumentError(`Expected ${expected}.`);
-  };
-}
-
-/** A bare number is refused, since it could be out by a factor of 1000. */
-function amountOf(unit: string, example: string): (text: string) => number {
-  return (text) => {
-    const value = splitQuantity(text)?.unit ? parseQuantity(text, unit) : undefined;
-    if (value !== undefined && value > 0) return value;
-    throw new InvalidArgumentError(`Expected a positive amount with its unit, such as ${example}.`);
   };
 }
 
@@ -60,6 +52,7 @@ async function showCurrent(path: string, flags: CurrentFlags): Promise<void> {
     intervalMs: flags.interval,
     shuntOhms: flags.shunt,
     thresholdAmps: flags.threshold,
+    cell: flags.cell,
     withFigures: flags.report !== undefined,
   });
   await presentAnalysis(path, analysis, flags);
@@ -92,6 +85,11 @@ export function addAnalyzeCommand(program: Command): void {
     .option("--interval <time>", "between rows, in place of the file's times", amountOf("ms", "10us"))
     .option("--shunt <resistance>", "the file holds the voltage across this", amountOf("ohm", "10ohm"))
     .option("--threshold <current>", "a pulse is what rises above this", amountOf("A", "5mA"))
+    .addOption(
+      new Option("--cell <kind>", "also give the life of such cells at this mean current").choices(
+        CELL_NAMES,
+      ),
+    )
     .addHelpText(
       "after",
       examples(

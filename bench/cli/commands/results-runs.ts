@@ -20,7 +20,7 @@ import { summaryLines } from "../run/summary.js";
 import { type SourceFlags, withQueries } from "./results-source.js";
 
 /** A run whose process has died gets its record here. */
-function locate(run: string, outDirectory: string): string {
+export function locate(run: string, outDirectory: string): string {
   const path = !existsSync(run) && existsSync(join(outDirectory, run)) ? join(outDirectory, run) : run;
   if (existsSync(join(path, JOURNAL_FILE))) recoverOrphans(dirname(resolve(path)));
   return path;

@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { ExportFormat } from "../../../results/export/export-runs.js";
-import { examples, wholeNumber } from "../flags.js";
+import { CELL_NAMES } from "../../battery/cells.js";
+import { amountOf, examples, wholeNumber } from "../flags.js";
 
 const FORMATS: readonly ExportFormat[] = ["junit", "openhtf", "stdf", "csv", "html"];
 const OUTCOMES = ["pass", "fail", "error", "aborted"];
@@ -98,6 +99,16 @@ export function addResultsCommand(program: Command): void {
     .addOption(new Option("--format <format>", "what to write").choices(FORMATS).makeOptionMandatory())
     .requiredOption("--to <file>", 'where to write it, or "-" for standard output')
     .action(async (sources, flags) => (await runs()).exportTo(sources, flags));
+
+  const projectExample = "project runs/RUN --usage office.yaml --cell nimh";
+  subcommand(results, "project", "battery life for another usage or cell, from a stored run", projectExample)
+    .argument("<run>", `${RUN}, of battery or soak`)
+    .option("--usage <file>", "a usage model, YAML or CSV (default: the run's)")
+    .addOption(new Option("--cell <kind>", "AA, unless it says aaa (default: the run's)").choices(CELL_NAMES))
+    .option("--capacity <charge>", "in place of the cell's usual capacity", amountOf("mAh", "2850mAh"))
+    .option("--cut-off <voltage>", "for each cell (default: the run's)", amountOf("V", "1.1V"))
+    .option("--json", "print JSON")
+    .action(async (run, flags) => (await import("./results-project.js")).project(run, flags));
 
   subcommand(results, "sync", "send new records to the PostgreSQL database at HIDBENCH_DATABASE_URL", "sync")
     .option("--rebuild", "read and offer every run again, as after restoring the database from a backup")

@@ -12,7 +12,7 @@ export function showProgress(run: Run): void {
   const running = new Map<number, string>();
   const { yellow } = colorsFor(process.stderr);
   const total = run.plan.steps.length;
-  let ended = 0;
+  let ended = [...(run.interrupted?.steps.values() ?? [])].filter((state) => state === "finished").length;
   let plainUpdateMs = performance.now();
 
   const redraw = (): void =>

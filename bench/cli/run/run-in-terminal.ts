@@ -2,6 +2,7 @@ import { constants } from "node:os";
 import { join } from "node:path";
 import { messageOf } from "../../../drivers/errors.js";
 import { type RunRecord, recoverOrphans } from "../../../results/index.js";
+import { wasCutShort } from "../../runner/interrupted-run.js";
 import type { Run } from "../../runner/run.js";
 import { EXIT } from "../exit-status.js";
 import { colorsFor, printJson, printLines, tell } from "../output.js";
@@ -55,5 +56,7 @@ export async function runInTerminal(
   } else {
     printLines(summaryLines(result, colorsFor(process.stdout)).all);
   }
+  if (stored && run.plan.launch && wasCutShort(record))
+    tell(`To go on from where it stopped: hidbench resume ${folderPath}`);
   return { record, status: statusOf(record, trouble.signal) };
 }

@@ -1,0 +1,32 @@
+import { defineScenario, defineStep, type HidName, measuredCurrents, type Step, USAGE_MODES } from "hidbench";
+import { UNIT_OPTION, unitsOf } from "../shared/exercise.js";
+import { LIFE_OPTIONS, type LifePlan, planLife } from "../shared/life-plan.js";
+import { lifeMeasures, reportLife } from "../shared/life-report.js";
+import { sweepSteps } from "../shared/life-sweep.js";
+
+/** Every mode is measured, used or not, so that the run can later be projected for any usage. */
+function stepsOf(unit: HidName, plan: LifePlan): Step[] {
+  const sweep = sweepSteps(unit, USAGE_MODES[unit], plan);
+  const projection = defineStep({
+    name: `${unit} battery life`,
+    needs: [`${unit}.battery`, `${unit}.meter`],
+    after: sweep.map(({ name }) => name),
+    measures: lifeMeasures(unit),
+    run: (context) => reportLife(context, unit, measuredCurrents(unit, context.measuredSoFar()), plan),
+  });
+  return [...sweep, projection];
+}
+
+export default defineScenario({
+  name: "battery",
+  description: "current in each mode across the cells' voltage range, and battery life for a usage model",
+  resumable: true,
+  options: {
+    unit: UNIT_OPTION,
+    ...LIFE_OPTIONS,
+  },
+  async steps(context) {
+    const plan = await planLife(context);
+    return unitsOf(context.options.unit).flatMap((name) => stepsOf(name, plan));
+  },
+});

@@ -1,0 +1,61 @@
+import type { Key, UsbEvent } from "hidbench";
+
+interface Stroke {
+  readonly key: Key;
+  readonly atMs: number;
+  presses: number;
+}
+
+export interface KeyCounts {
+  keystrokes: number;
+  /** Made while the host may have been dropping reports, so neither good nor bad. */
+  unverified: number;
+  lost: number;
+  doubled: number;
+}
+
+/** A host that has fallen behind is not trusted again for this long. */
+const AFTER_GAP_MS = 1000;
+/** A lost key that turns up within this time is not also counted as a doubled one. */
+const OVERDUE_MS = 10_000;
+
+/** Matches what the host decodes with what was typed. It holds only the last few seconds. */
+export class KeyCounter {
+  private open: Stroke[] = [];
+  private overdue: Stroke[] = [];
+  private straysAtMs: number[] = [];
+  private doubtedUntilMs = Number.NEGATIVE_INFINITY;
+
+  /** Call it before the key closes. */
+  typed(key: Key, atMs: number): void {
+    this.open.push({ key, atMs, presses: 0 });
+  }
+
+  heard(event: UsbEvent, atMs: number): void {
+    if (event.kind === "gap") this.doubtedUntilMs = atMs + AFTER_GAP_MS;
+    if (event.kind !== "key" || !event.pressed) return;
+    const isSameKey = ({ key }: Stroke): boolean =>
+      key.usagePage === event.usagePage && key.usage === event.usage;
+    const isAwaited = (stroke: Stroke): boolean => stroke.presses === 0 && isSameKey(stroke);
+    // The newest first, or one lost key would be handed on from stroke to stroke.
+    const stroke = this.open.findLast(isAwaited) ?? this.overdue.findLast(isAwaited);
+    if (stroke) stroke.presses++;
+    else this.straysAtMs.push(atMs);
+  }
+
+  /** Closes the books on all that was typed before `untilMs`, whose reports must have had time to arrive. */
+  settle(untilMs: number): KeyCounts {
+    const due = this.open.filter(({ atMs }) => atMs < untilMs);
+    const strays = this.straysAtMs.filter((atMs) => atMs < untilMs);
+    const missed = due.filter(({ presses }) => presses === 0);
+    this.open = this.open.slice(due.length);
+    this.straysAtMs = this.straysAtMs.slice(strays.length);
+    this.overdue = [...this.overdue.filter(({ atMs }) => atMs > untilMs - OVERDUE_MS), ...missed];
+    return {
+      keystrokes: due.length,
+      unverified: due.filter(({ atMs }) => atMs <= this.doubtedUntilMs).length,
+      lost: missed.filter(({ atMs }) => atMs > this.doubtedUntilMs).length,
+      doubled: strays.filter((atMs) => atMs > this.doubtedUntilMs).length,
+    };
+  }
+}
