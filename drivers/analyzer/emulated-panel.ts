@@ -9,6 +9,7 @@ export interface PanelModel {
   readonly topHz: number;
   readonly points: number;
   readonly maxAttenuationDb: number;
+  readonly widestVbwHz: number;
   /** Each make's own header, in the notation of its manual. */
   readonly headers: Readonly<Record<"rbw" | "vbw" | "reference" | "attenuation" | "detector", string>>;
   writeHertz(hertz: number): string;
@@ -122,7 +123,7 @@ export class EmulatedPanel {
       ...frequency("CENTer", (hertz) => around(hertz, spanHz(this.state)), centreHz),
       ...frequency("SPAN", (hertz) => around(centreHz(this.state), hertz), spanHz),
       ...filter(headers.rbw, "rbwHz", 1e6),
-      ...filter(headers.vbw, "vbwHz", 3e6),
+      ...filter(headers.vbw, "vbwHz", this.model.widestVbwHz),
       ...decibels(headers.reference, "referenceDbm", [-100, 20]),
       ...decibels(headers.attenuation, "attenuationDb", [0, maxAttenuationDb]),
       ...setting(

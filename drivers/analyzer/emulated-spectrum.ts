@@ -3,7 +3,7 @@
 import type { RadioEnergy } from "../emulation/surroundings.js";
 
 /** Of a Gaussian main lobe, whose 6 dB width is 3.32 times this. */
-const MAIN_LOBE_SIGMA_HZ = { carrier: 0, gfsk: 250e3, dsss: 270e3 } as const;
+const MAIN_LOBE_SIGMA_HZ = { carrier: 0, gfsk: 225e3, dsss: 240e3 } as const;
 /** A Gaussian filter's 3 dB width, in standard deviations. */
 const SIGMAS_PER_RBW = 2.355;
 const NOISE_BANDWIDTH_PER_RBW = 1.065;

@@ -12,6 +12,7 @@ export interface AnalyzerDialect {
   /** Undefined for a model of another family. */
   limitsOf(model: string): AnalyzerLimits | undefined;
   readonly errorQueue: boolean;
+  readonly widestVbwHz: number;
   readonly headers: Readonly<Record<"rbw" | "vbw" | "reference" | "attenuation" | "detector", string>>;
   readonly textFormat: string;
   readonly traceQuery: string;
@@ -25,7 +26,6 @@ export const ONE_THREE_TEN_HZ = [10, 30, 100, 300, 1e3, 3e3, 10e3, 30e3, 100e3, 
 
 const ADVICE = "Check the analyser's network cable and address. Its USB port cannot be used.";
 const RESET_MS = 15_000;
-const WIDEST_VBW_HZ = 3e6;
 /** Band switching and processing add to the sweep time that an analyser states. */
 const SWEEP_OVERHEAD_MS = 5000;
 /** The reference level that puts the top of the screen at the mixer's highest linear level. */
@@ -37,7 +37,7 @@ function procedureOn(session: ScpiSession, dialect: AnalyzerDialect): SweepProce
 
   async function configure(wanted: SweepSettings): Promise<void> {
     const { startHz, stopHz, rbwHz, attenuationDb } = wanted;
-    const threeTimesRbwHz = ONE_THREE_TEN_HZ.find((hertz) => hertz >= 3 * rbwHz) ?? WIDEST_VBW_HZ;
+    const threeTimesRbwHz = ONE_THREE_TEN_HZ.find((hertz) => hertz >= 3 * rbwHz) ?? dialect.widestVbwHz;
     await session.set(
       ":INIT:CONT OFF",
       ...(startHz === stopHz

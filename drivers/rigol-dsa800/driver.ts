@@ -33,6 +33,7 @@ const dialect: AnalyzerDialect = {
     };
   },
   errorQueue: true,
+  widestVbwHz: 3e6,
   headers: {
     rbw: ":SENS:BAND:RES",
     vbw: ":SENS:BAND:VID",

@@ -21,6 +21,7 @@ const emulator: Emulator<RigolSettings> = (context) => {
       topHz: TOP_HZ[settings.model],
       points: POINTS,
       maxAttenuationDb: 30,
+      widestVbwHz: 3e6,
       headers: {
         rbw: "[SENSe]:BANDwidth:[RESolution]",
         vbw: "[SENSe]:BANDwidth:VIDeo",

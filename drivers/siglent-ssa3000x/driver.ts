@@ -32,6 +32,7 @@ const dialect: AnalyzerDialect = {
   },
   // Not every firmware answers SYST:ERR?, so the read-back is the only check.
   errorQueue: false,
+  widestVbwHz: 1e6,
   headers: {
     rbw: ":SENS:BWID:RES",
     vbw: ":SENS:BWID:VID",

@@ -15,6 +15,7 @@ const emulator: Emulator<SiglentSettings> = (context) => {
       topHz: TOP_HZ[settings.model],
       points: 751,
       maxAttenuationDb: 50,
+      widestVbwHz: 1e6,
       headers: {
         rbw: "[SENSe]:BWIDth:[RESolution]",
         vbw: "[SENSe]:BWIDth:VIDeo",

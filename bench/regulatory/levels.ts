@@ -1,0 +1,127 @@
+// What the assessments of power, density and emissions share.
+
+import { formatQuantity } from "../../results/format.js";
+import type { Figure, SeriesInput } from "../../results/index.js";
+import { peakOf } from "../signal/bandwidth.js";
+import { fieldFromEirp } from "./conversions.js";
+import { dutyCorrectionDb } from "./duty-cycle.js";
+import { type Case, type CheckResult, captionOf, isSameRbw, judged } from "./finding.js";
+import { describeFrequency, type Range } from "./ranges.js";
+import type { Check } from "./rules.js";
+
+export interface Point {
+  readonly frequencyHz: number;
+  /** In the requirement's unit. */
+  readonly level: number;
+}
+
+/** A test site's ground plane adds to the field only up to here. */
+const GROUND_PLANE_TOP_HZ = 1e9;
+
+export const unitOf = ({ requirement }: Case): Check["unit"] => requirement.checks[0]?.unit ?? "dBm";
+const decibels = (value: number): string => String(Number(value.toFixed(2)));
+
+/** Gives what to add to a reading to have it in the requirement's unit. NaN where a table has no value. */
+export function correctionFor(evidence: Case): (frequencyHz: number) => number {
+  const { path, rules, requirement, reference } = evidence;
+  const { radiated, antennaGainDbi, correctionDb } = path;
+  const unit = unitOf(evidence);
+  if (unit === "dBc") {
+    const carrier = reference ? peakOf(reference) : { frequencyHz: Number.NaN, level: Number.NaN };
+    const carrierDbm = carrier.level + correctionDb(carrier.frequencyHz);
+    return (frequencyHz) => correctionDb(frequencyHz) - carrierDbm;
+  }
+  if (unit === "dBm") return (frequencyHz) => correctionDb(frequencyHz) - (radiated ? antennaGainDbi : 0);
+
+  // An antenna's gain outside its band is unknown, so a rule may set a least one to assume.
+  const isEmission = requirement.test === "emissions";
+  const leastGainDbi = (isEmission ? rules.leastAntennaGainDbi : undefined) ?? antennaGainDbi;
+  const gainDb = radiated ? 0 : Math.max(antennaGainDbi, leastGainDbi);
+  return (frequencyHz) => {
+    const eirpDbm = correctionDb(frequencyHz) + gainDb;
+    if (unit === "dBm EIRP") return eirpDbm;
+    const reflects = !radiated && frequencyHz <= GROUND_PLANE_TOP_HZ;
+    return fieldFromEirp(eirpDbm) + (reflects ? rules.groundReflectionDb : 0);
+  };
+}
+
+/** From a peak reading to the value that a check limits. */
+export function averagingDb({ dutyCycle }: Case, { aspect, unit }: Check): number {
+  if (aspect !== "average" || dutyCycle === undefined) return 0;
+  // A field strength is averaged as a voltage, but a power as a power.
+  return dutyCorrectionDb(dutyCycle) / (unit === "dBµV/m" ? 1 : 2);
+}
+
+export function judgePoint(
+  evidence: Case,
+  check: Check,
+  { frequencyHz, level }: Point,
+  how = "",
+): CheckResult {
+  const correctionDb = averagingDb(evidence, check);
+  const averaged =
+    correctionDb === 0
+      ? ", the peak reading with no duty-cycle correction"
+      : `, the peak reading less ${decibels(-correctionDb)} dB for the duty cycle`;
+  const note = `at ${describeFrequency(frequencyHz)}${how}${check.aspect === "average" ? averaged : ""}`;
+  return judged(check, level + correctionDb, note);
+}
+
+/** Keeps a verdict only if it would stand at the rule's own RBW: a wider filter lets more through. */
+export function allowForRbw(evidence: Case, result: CheckResult): CheckResult {
+  const { requirement, traces, reference } = evidence;
+  const wantedHz = requirement.rbwHz;
+  const isRelative = result.check.unit === "dBc";
+  const all = isRelative && reference ? [...traces, reference] : traces;
+  const other = all.find(({ rbwHz }) => !isSameRbw(rbwHz, wantedHz));
+  if (wantedHz === undefined || !other || result.value === undefined) return result;
+  const { rbwHz } = other;
+  if (rbwHz !== undefined && !isRelative && rbwHz > wantedHz === (result.status === "met")) {
+    return { ...result, note: `${result.note}, with an RBW of ${describeFrequency(rbwHz)}` };
+  }
+  const had = rbwHz === undefined ? "the trace's is not known" : `not ${describeFrequency(rbwHz)}`;
+  return withheld(result, "not measured", `it needs an RBW of ${describeFrequency(wantedHz)}, ${had}`);
+}
+
+/** The reading stays in the note, where it cannot be taken for a verdict. */
+export function withheld(
+  result: CheckResult,
+  status: "not measured" | "unsettled",
+  reason: string,
+): CheckResult {
+  const { check, value } = result;
+  const seen = value === undefined ? "" : `; the highest reading was ${formatQuantity(value, check.unit)}`;
+  return { check, status, note: reason + seen };
+}
+
+export function levelPlot(
+  evidence: Case,
+  series: readonly SeriesInput[],
+  highest: Point,
+  ranges: readonly Range[],
+): Figure<SeriesInput> {
+  const unit = unitOf(evidence);
+  const limitLines = evidence.requirement.checks.flatMap((check) => {
+    const { max = Number.NaN, aspect } = check;
+    const creditDb = -averagingDb(evidence, check);
+    const credit = creditDb > 0 ? ` + ${decibels(creditDb)} dB for duty cycle` : "";
+    const label = `${aspect === "average" ? "Average limit" : "Limit"} ${decibels(max)} ${unit}${credit}`;
+    return ranges.map(({ fromHz, toHz }, index) => ({
+      label: index === ranges.length - 1 ? label : "",
+      y: max + creditDb,
+      from: fromHz,
+      to: toHz,
+    }));
+  });
+  const label = `${decibels(highest.level)} ${unit} at ${describeFrequency(highest.frequencyHz)}`;
+  return {
+    kind: "plot",
+    title: evidence.requirement.title,
+    x: { label: "Frequency", unit: "Hz" },
+    y: { label: "Corrected level", unit },
+    series,
+    limitLines,
+    markers: [{ label, x: highest.frequencyHz, y: highest.level }],
+    caption: captionOf(evidence),
+  };
+}

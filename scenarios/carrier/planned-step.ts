@@ -1,0 +1,80 @@
+import { channelFrequencyHz, defineStep, formatQuantity, type Step, type Transmission } from "hidbench";
+import type { Transmitter } from "../shared/on-air.js";
+import { type CarrierContext, Watch } from "./watch.js";
+import { callWitness, type WitnessRole } from "./witness.js";
+
+export interface Session {
+  readonly transmitter: Transmitter;
+  readonly witness: WitnessRole | undefined;
+  readonly untimed: boolean;
+}
+
+/** The longest time that the tester takes. */
+const LONGEST_BURST_SECONDS = 255;
+
+/** Gives the gaps between the bursts. */
+async function sendBursts(
+  context: CarrierContext,
+  transmitter: Transmitter,
+  transmission: Transmission,
+  watch: Watch,
+): Promise<number[]> {
+  const { clock, log } = context;
+  const gapsMs: number[] = [];
+  let lastEndedMs: number | undefined;
+  for (let left = transmission.seconds; left > 0; left -= LONGEST_BURST_SECONDS) {
+    const seconds = Math.min(left, LONGEST_BURST_SECONDS);
+    const nowMs = clock.nowMs();
+    const [startMs] = await Promise.all([
+      transmitter.burst(context, transmission, seconds),
+      watch.until(nowMs + 1000 * seconds, nowMs + 1000 * left),
+    ]);
+    if (lastEndedMs !== undefined) {
+      const gapMs = startMs - lastEndedMs;
+      const [from, to] = [lastEndedMs, startMs].map((timeMs) => clock.dateAt(timeMs).toISOString());
+      log(`GAP of about ${formatQuantity(gapMs / 1000, "s", 2)} before that burst, from ${from} to ${to}`);
+      gapsMs.push(gapMs);
+    }
+    lastEndedMs = startMs + 1000 * seconds;
+  }
+  return gapsMs;
+}
+
+export function plannedStep(session: Session, transmission: Transmission, number: number): Step {
+  const { transmitter, witness, untimed } = session;
+  const { channel, signal, seconds } = transmission;
+  const nameOf = (what: string): string => `transmission${number}.${what}`;
+  return defineStep({
+    name: `${number}: ${signal} on ${channelFrequencyHz(channel) / 1e6} MHz`,
+    air: true,
+    timeoutMs: 60_000 + 1100 * seconds,
+    measures: {
+      [nameOf("verifiedOnAir")]: { equals: true },
+      [nameOf("commandedTime")]: { unit: "s" },
+      [nameOf("gapTime")]: { unit: "s", better: "lower" },
+    },
+    async run(context) {
+      const { measure, notMeasured } = context;
+      await transmitter.prepare(context);
+      const watch = new Watch(context, await callWitness(context, witness, transmission), transmission);
+      let gapsMs: number[] = [];
+      if (untimed) {
+        const endsMs = (await transmitter.start(context, transmission)) + 1000 * seconds;
+        await watch.until(endsMs, endsMs);
+      } else {
+        gapsMs = await sendBursts(context, transmitter, transmission, watch);
+      }
+      await transmitter.cutPower(context);
+
+      if (watch.doubt) notMeasured(nameOf("verifiedOnAir"), watch.doubt);
+      else measure(nameOf("verifiedOnAir"), true, { note: watch.evidence });
+      measure(nameOf("commandedTime"), seconds);
+      const note = `${gapsMs.length} between bursts, worked out from the times of the commands`;
+      measure(
+        nameOf("gapTime"),
+        gapsMs.reduce((sum, gapMs) => sum + gapMs / 1000, 0),
+        { note },
+      );
+    },
+  });
+}

@@ -1,0 +1,74 @@
+import { channelFrequencyHz, defineStep, peakOf, type Step, xDbBandwidth } from "hidbench";
+import { wired } from "../shared/exercise.js";
+import { searchSweep, signalIn } from "../shared/on-air.js";
+import type { Survey, SurveyContext } from "./survey.js";
+import { Sweeps } from "./sweeps.js";
+
+const ZOOM_SPAN_HZ = 200e3;
+const ZOOM_RBW_HZ = 3e3;
+
+export const NO_SIGNAL_ADVICE =
+  "Check that its firmware has MFG_TEST_CODE and MFG_TX_MODES, that the tester is in range, and the analyser's cable.";
+
+async function measureCarrier(
+  context: SurveyContext,
+  survey: Survey,
+  name: string,
+  channel: number,
+): Promise<void> {
+  const { transmitter, options } = survey;
+  const analyzer = wired(context.bench.radio.analyzer);
+  const nominalHz = channelFrequencyHz(channel);
+  await transmitter.prepare(context);
+  const silent = await searchSweep(analyzer, channel);
+  await transmitter.start(context, { channel, signal: "carrier", paStep: options.paStep });
+  const found = signalIn(await searchSweep(analyzer, channel), silent);
+  if (!found) {
+    await transmitter.cutPower(context);
+    return context.fail(`The analyser sees no carrier near ${nominalHz / 1e6} MHz. ${NO_SIGNAL_ADVICE}`);
+  }
+  const trace = await new Sweeps(analyzer, found.level, 1).around(
+    found.frequencyHz,
+    ZOOM_SPAN_HZ,
+    ZOOM_RBW_HZ,
+  );
+  await transmitter.cutPower(context);
+  survey.carriersDbm.set(channel, found.level);
+
+  // The top of the filter is flat, so the middle of its slopes places a carrier better than the highest point.
+  const slopes = xDbBandwidth(trace, 6);
+  if (!slopes || !xDbBandwidth(trace, 20)) {
+    return context.fail(`The signal near ${nominalHz / 1e6} MHz is no steady, unmodulated carrier.`);
+  }
+  const errorHz = (slopes.lowHz + slopes.highHz) / 2 - nominalHz;
+  const ppmOf = (hertz: number): number => (1e6 * hertz) / nominalHz;
+  const { level } = peakOf(trace);
+  context.measure(name, ppmOf(errorHz), {
+    uncertainty: analyzer.frequencyUncertaintyPpm + ppmOf(ZOOM_SPAN_HZ / trace.levels.length),
+    expected: context.model.expect(`${transmitter.unit}.crystalErrorPpm`),
+    note: `${(errorHz / 1e3).toFixed(1)} kHz from ${nominalHz / 1e6} MHz; the limit is the test plan's, not a rule's`,
+  });
+  const toleranceHz = options.frequencyTolerance / ppmOf(1);
+  context.figure({
+    kind: "plot",
+    title: "Frequency error",
+    x: { label: `Offset from ${nominalHz / 1e6} MHz`, unit: "Hz" },
+    y: { label: "At the analyser", unit: "dBm" },
+    series: [{ name: "Carrier", x: trace.frequenciesHz.map((hertz) => hertz - nominalHz), y: trace.levels }],
+    spans: [{ label: `Within ±${options.frequencyTolerance} ppm`, from: -toleranceHz, to: toleranceHz }],
+    markers: [{ label: `${ppmOf(errorHz).toFixed(1)} ppm`, x: errorHz, y: level }],
+    caption: `${trace.settings}.`,
+  });
+}
+
+export function carrierStep(survey: Survey, place: string, channel: number): Step {
+  const name = `${place}.frequencyError`;
+  const tolerance = survey.options.frequencyTolerance;
+  return defineStep({
+    name: `${place} channel, carrier`,
+    air: true,
+    timeoutMs: 120_000,
+    measures: { [name]: { unit: "ppm", min: -tolerance, max: tolerance } },
+    run: (context) => measureCarrier(context, survey, name, channel),
+  });
+}
