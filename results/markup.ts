@@ -17,15 +17,18 @@ const ENTITIES: Readonly<Record<string, string>> = {
   "\t": "&#9;",
 };
 
+/** Markup's own characters, and all but the Latin, Greek and symbol ranges, which hold no control character. */
+const SUSPECT = /[&<>"']|[^ -~\xa0-\u03ff\u2010-\u2027\u2100-\u27ff]+/g;
+
 /** A template tag that escapes every value. `false`, `null` and `undefined` give nothing. */
 export function markup(pieces: TemplateStringsArray, ...values: Content[]): Markup {
   let text = pieces[0] ?? "";
-  for (const [index, value] of values.entries()) text += render(value) + pieces[index + 1];
+  for (let index = 0; index < values.length; index++) text += render(values[index]) + pieces[index + 1];
   return new Markup(text);
 }
 
 function render(content: Content): string {
-  if (typeof content === "string") return content.replace(/[&<>"']|[^ -~]+/gu, escaped);
+  if (typeof content === "string") return content.replace(SUSPECT, escaped);
   if (content instanceof Markup) return content.text;
   if (typeof content === "number") return String(content);
   return Array.isArray(content) ? content.map(render).join("") : "";
