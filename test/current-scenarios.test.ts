@@ -10,7 +10,7 @@ import { readProfile } from "../bench/device/read-profile.js";
 import { defineStep } from "../bench/index.js";
 import { defaultVirtualBench } from "../bench/virtual/default-bench.js";
 import { runVirtual } from "../bench/virtual/run-virtual.js";
-import { cook } from "../bench/virtual/unit-recipe.js";
+import { valuesWithSpread } from "../firmware-model/index.js";
 import { ladderOf, rungOf, topStepOf } from "../scenarios/rate-and-power/power-ladder.js";
 import { readPackets, yardstickOf } from "../scenarios/rate-and-power/read-packets.js";
 import { tracePackets, trafficRoles } from "../scenarios/rate-and-power/traffic.js";
@@ -24,6 +24,8 @@ function benchWithout(pattern) {
   const wired = Object.entries(config.fixtures[0].wiring).filter(([role]) => !pattern.test(role));
   return { ...config, fixtures: [{ wiring: Object.fromEntries(wired) }] };
 }
+
+const valuesOf = ({ seed, altered }) => ({ ...valuesWithSpread(seed), ...altered });
 
 const TRUTH = {
   "keyboard.idleCurrent": (values) => values["keyboard.idleCurrentA"],
@@ -45,7 +47,7 @@ describe.each(["current", "rate-and-power"])("%s on good kits", (scenario) => {
     const record = await runVirtual(scenario, { seed, strict: true });
     expect(badSteps(record)).toEqual([]);
     expect(record.outcome).toBe("pass");
-    const { values } = cook({ seed });
+    const values = valuesOf({ seed });
     const known = record.steps.flatMap((step) => step.measurements).filter(({ name }) => name in TRUTH);
     expect(known).toHaveLength(scenario === "current" ? 9 : 2);
     for (const { name, value, uncertainty } of known) {
@@ -63,9 +65,7 @@ describe.each([
     for (const seed of SEEDS) {
       const recipe = { seed, altered: { [parameter]: factor * nominal } };
       const record = await runVirtual(await only(scenario, step), { ...recipe, strict: true });
-      expect(Math.abs(measured(record, name).value / TRUTH[name](cook(recipe).values) - 1)).toBeLessThan(
-        0.05,
-      );
+      expect(Math.abs(measured(record, name).value / TRUTH[name](valuesOf(recipe)) - 1)).toBeLessThan(0.05);
       if (Math.abs(factor - 1) >= 0.25) expect(record.outcome).toBe("fail");
     }
   });
@@ -183,9 +183,7 @@ describe("smoothed pulses", () => {
     const { value, uncertainty, outcome } = measured(record, "keyboard.keepAlivePeriod");
     if (smoothingMs > 1 && value === null) expect(outcome).toBe("inconclusive");
     else
-      expect(Math.abs(value - TRUTH["keyboard.keepAlivePeriod"](cook(recipe).values))).toBeLessThan(
-        uncertainty,
-      );
+      expect(Math.abs(value - TRUTH["keyboard.keepAlivePeriod"](valuesOf(recipe)))).toBeLessThan(uncertainty);
   });
 });
 
@@ -208,14 +206,21 @@ wiring:
 `,
     );
 
-  it("a multimeter that is too slow for the pulses is inconclusive", () => {
-    writeBench("slow.yaml", "virtual: true", "{ driver: scpi-dmm, model: 34461A, port: no-such-meter }");
+  it.each(["34461A", "34465A"])("a %s is too slow for the pulses, so the result is inconclusive", (model) => {
+    writeBench("slow.yaml", "virtual: true", `{ driver: scpi-dmm, model: ${model}, port: no-such-meter }`);
     const { status, stdout } = hidbench("run rate-and-power --bench slow.yaml --set unit=keyboard --json");
     expect(status).toBe(3);
     expect(measured(JSON.parse(stdout), "keyboard.packetsPerPowerStep")).toMatchObject({
       outcome: "inconclusive",
-      note: expect.stringContaining("the meter samples every"),
+      note: expect.stringMatching(/^the meter/),
     });
+  });
+
+  it("a meter that gives only averages still measures the modes", () => {
+    writeBench("slow.yaml", "virtual: true", "{ driver: scpi-dmm, model: 34461A, port: no-such-meter }");
+    const { status, stdout } = hidbench("run current --bench slow.yaml --set unit=keyboard --json");
+    expect(status).toBe(0);
+    expect(JSON.parse(stdout).notMeasured.map(({ name }) => name)).toContain("keyboard.keepAlivePeriod");
   });
 
   it("calibrating an altered kit gives a profile that passes it strictly, and fails a nominal one", async () => {
@@ -257,7 +262,7 @@ wiring:
 
   it("calibrate refuses a unit that fails a limit", () => {
     const { status, stderr } = hidbench(
-      "calibrate --to bad.yaml --fault high-idle-current --set unit=keyboard",
+      "calibrate --to bad.yaml --fault high-idle-current --set unit=keyboard --set trials=10",
     );
     expect(stderr).toContain("keyboard.idleCurrent is outside its limits");
     expect(status).toBe(1);

@@ -3,7 +3,7 @@
 import { defineStep, findPulses, type SampleBlock, type Step, sliceBlock } from "hidbench";
 import { connectingRoles, restart, SLOWEST, wired } from "../shared/exercise.js";
 import { probeKeys } from "../shared/probe.js";
-import { levelsOf, median, traceFigure } from "../shared/traces.js";
+import { levelsOf, median, NO_TRACES, traceFigure, unlessTooSlow } from "../shared/traces.js";
 import { scaled } from "./expected-currents.js";
 
 export type KeepAlives =
@@ -24,7 +24,6 @@ const LEAST_PULSE_OVER_FLOOR = 2;
 const SAME_PACKET_MS = 3;
 const GAP_TOLERANCE = 0.2;
 const METER_CLOCK_ERROR = 1e-4;
-const TOO_SLOW = "the meter is too slow to show a packet";
 
 /** The key's own report is the yardstick: where it shows as a pulse, a keep-alive would too. */
 export function findKeepAlives(trace: SampleBlock, downMs: number, upMs: number): KeepAlives {
@@ -68,18 +67,19 @@ export const keepAliveStep: Step = defineStep({
     const prediction = model.follow();
     const holdMs = PERIODS_HELD * SLOWEST * model.value("keyboard.keepAliveMs");
     let [downMs, upMs] = [0, 0];
-    const trace = await meter.trace(holdMs + 3 * MARGIN_MS, async () => {
+    const tracing = meter.trace(holdMs + 3 * MARGIN_MS, async () => {
       await clock.sleep(MARGIN_MS);
       const { down, up } = await matrix.tap(wired(probeKeys(device)[0]).name, holdMs);
       [downMs, upMs] = [down.atMs, up.atMs - PRESS_MS];
     });
-    figure(traceFigure("A key pressed, held and released", trace, "keyboard", prediction.runs()[0]));
-
-    if (trace.intervalMs > SLOWEST_INTERVAL_MS) {
-      notMeasured("keyboard.sendsKeepAlives", TOO_SLOW);
-      notMeasured("keyboard.keepAlivePeriod", TOO_SLOW);
+    const trace = await unlessTooSlow(tracing);
+    if (!trace || trace.intervalMs > SLOWEST_INTERVAL_MS) {
+      notMeasured("keyboard.sendsKeepAlives", NO_TRACES);
+      notMeasured("keyboard.keepAlivePeriod", NO_TRACES);
       return;
     }
+    figure(traceFigure("A key pressed, held and released", trace, "keyboard", prediction.runs()[0]));
+
     const found = findKeepAlives(trace, downMs, upMs);
     if (found.kind === "unclear") {
       measure("keyboard.sendsKeepAlives", undefined, { inconclusive: true, note: found.why });

@@ -8,7 +8,7 @@ import {
   sliceBlock,
 } from "hidbench";
 import { connectingRoles, restart, SLOWEST } from "../shared/exercise.js";
-import { median, traceFigure } from "../shared/traces.js";
+import { hasLostSamples, median, NO_TRACES, traceFigure, unlessTooSlow } from "../shared/traces.js";
 import { ladderOf, packetsPerStep, rungOf, type Stay, staysOf, topStepOf } from "./power-ladder.js";
 import {
   type Packet,
@@ -46,9 +46,9 @@ export function powerAxis({ topStep }: PulseScale): { label: string; unit: strin
 
 function whyUnreadable(trace: SampleBlock, packets: readonly Packet[], sent: number): string | undefined {
   if (trace.intervalMs > SLOWEST_INTERVAL_MS) {
-    return `the meter samples every ${Math.round(trace.intervalMs * 1000)} µs, but reading a packet takes 20 µs or less`;
+    return `the meter samples every ${Math.round(trace.intervalMs * 1000)} µs, but reading a packet takes ${SLOWEST_INTERVAL_MS * 1000} µs or less`;
   }
-  if (trace.amps.some(Number.isNaN)) return "samples were lost or overloaded";
+  if (hasLostSamples(trace)) return "samples were lost or overloaded";
   const read = packets.filter(({ tries }) => tries.length > 0).length;
   const isClear = read >= sent / 2 && read >= (1 - MOST_UNREADABLE_SHARE) * packets.length;
   if (isClear && packets[0]?.tries.length) return undefined;
@@ -139,7 +139,11 @@ export function powerStep(link: Link): Step {
       // Every step down, and a window and a half at the bottom.
       const windows = model.value("link.maximumPaStep") - model.value("link.minimumPaStep") + 1.5;
       const sent = Math.ceil(windows * SLOWEST * model.value("link.windowPackets"));
-      const trace = await tracePackets(context, unit, sent);
+      const giveUp = (note: string): void => {
+        for (const name of Object.keys(measures)) measure(name, undefined, { inconclusive: true, note });
+      };
+      const trace = await unlessTooSlow(tracePackets(context, unit, sent));
+      if (!trace) return giveUp(NO_TRACES);
       const [nominal] = prediction.runs();
       const shown = sliceBlock(trace, trace.startMs, trace.startMs + SHOWN_MS);
       figure(traceFigure("The first packets, at full power", shown, unit, nominal));
@@ -147,10 +151,7 @@ export function powerStep(link: Link): Step {
       const yardstick = yardstickOf(trace);
       const packets = readPackets(trace, yardstick, encryptionOf(unit, model));
       const note = whyUnreadable(trace, packets, sent);
-      if (note) {
-        for (const name of Object.keys(measures)) measure(name, undefined, { inconclusive: true, note });
-        return;
-      }
+      if (note) return giveUp(note);
       const ladder = ladderOf(packets);
       link.scale = { yardstick, ladder, topStep: topStepOf(ladder, model) };
       measureStays(context, unit, staysOf(packets, ladder), link.scale);

@@ -23,8 +23,8 @@ export interface Packet {
   readonly tries: readonly Try[];
 }
 
-/** Five samples in the shortest packet. */
-export const SLOWEST_INTERVAL_MS = 0.021;
+/** Two samples in the 30 µs between a GFSK packet and its ACK. */
+export const SLOWEST_INTERVAL_MS = 0.015;
 
 /** With the header. Plain reports are short; a cipher pads each to its block. */
 const REPORT_BYTES = [[1, 2, 3, 4], [9], [17]];

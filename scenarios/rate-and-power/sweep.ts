@@ -11,6 +11,7 @@ import {
   type UsbEvent,
 } from "hidbench";
 import { connectingRoles, restart, SLOWEST } from "../shared/exercise.js";
+import { hasLostSamples } from "../shared/traces.js";
 import { rungOf } from "./power-ladder.js";
 import { type Link, type LinkContext, type PulseScale, powerAxis, powerStepName } from "./power-step.js";
 import { readPackets } from "./read-packets.js";
@@ -74,7 +75,7 @@ export class Sweep {
       const rung = tries[0] && rungOf(scale.ladder, tries[0].height);
       return rung === undefined ? [] : [{ rung, rates: tries.map(({ rate }) => rate) }];
     });
-    if (trace.amps.some(Number.isNaN)) throw new Unreadable(`at ${setting}, samples were lost or overloaded`);
+    if (hasLostSamples(trace)) throw new Unreadable(`at ${setting}, samples were lost or overloaded`);
     if (sent.length < (1 - MOST_UNREADABLE_SHARE) * packets.length) {
       throw new Unreadable(`at ${setting}, only ${sent.length} of ${packets.length} packets could be read`);
     }

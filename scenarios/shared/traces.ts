@@ -9,6 +9,22 @@ export function median(values: ArrayLike<number>): number {
   return Float64Array.from(values).sort()[values.length >> 1] ?? Number.NaN;
 }
 
+export const NO_TRACES = "the meter is too slow to show a packet";
+
+/** Undefined from a meter that gives only averages. */
+export async function unlessTooSlow(tracing: Promise<SampleBlock>): Promise<SampleBlock | undefined> {
+  try {
+    return await tracing;
+  } catch (error) {
+    if ((error as { code?: unknown } | undefined)?.code === "instrument.unsupported") return undefined;
+    throw error;
+  }
+}
+
+export function hasLostSamples({ amps }: SampleBlock): boolean {
+  return amps.includes(Number.NaN);
+}
+
 /** What a unit draws between its radio's pulses, and at the top of them. Both NaN if a sample was lost. */
 export function levelsOf({ amps }: SampleBlock): { floorAmps: number; peakAmps: number } {
   let peakAmps = Number.NEGATIVE_INFINITY;
