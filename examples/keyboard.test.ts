@@ -1,4 +1,4 @@
-// npx vitest run keyboard.test.ts
+// npx vitest run keyboard.test.ts --testTimeout=30000 --no-file-parallelism
 // The bench is the file in HIDBENCH_BENCH, or else bench.yaml, or else the virtual one.
 
 import { expect, test } from "hidbench/vitest";

@@ -49,7 +49,7 @@ describe("init and doctor", () => {
   });
 
   it("tell a good port from a missing one and from the wrong firmware", async () => {
-    const bench = await serve({ relays: RELAYS, tester: { driver: "mtk" } }, {});
+    const bench = await serve({ relays: { driver: "lcus-relay" }, tester: { driver: "mtk" } }, {});
     const [relays, tester] = [...readFileSync(bench.benchFile, "utf8").matchAll(/port: (.*)/g)].map(
       ([, path]) => path,
     );
@@ -210,7 +210,13 @@ it("hidbench/vitest opens a physical bench's relays after a test that failed", a
   const env = { PATH: process.env.PATH, HIDBENCH_BENCH: benchFile };
   const vitest = spawn(
     process.execPath,
-    [repository("node_modules/vitest/vitest.mjs"), "run", "--reporter=json", "--outputFile=out.json"],
+    [
+      repository("node_modules/vitest/vitest.mjs"),
+      "run",
+      "--testTimeout=60000",
+      "--reporter=json",
+      "--outputFile=out.json",
+    ],
     { cwd, env, stdio: "ignore" },
   );
   const closed = once(vitest, "close");

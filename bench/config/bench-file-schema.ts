@@ -20,7 +20,7 @@ export type WrittenWiring = z.output<typeof wiringSchema>;
 /** The keys that every instrument has. The rest belong to its driver. */
 export const instrumentSchema = z.strictObject({
   driver: z.string().min(1).describe("A driver's name, or the path of a module of your own"),
-  calibrationDue: z.iso.date().optional(),
+  calibrationDue: z.iso.date("must be a date with the year first, such as 2030-06-30").optional(),
   ...addressSchema.shape,
 });
 

@@ -61,6 +61,8 @@ export interface StandIns {
 /** Finds every mistake that can be found without opening a port. Paths in the file are relative to it. */
 export async function readBenchFile(path: string, standIns?: StandIns): Promise<BenchConfig> {
   const file = readYamlFile(path, { what: "bench file" });
+  if (file.data === null)
+    throw file.fail([], "the bench file is empty. `hidbench init` writes one to start from.");
   const written = file.check(benchFileSchema, file.data, []);
   const { virtual, serialPattern } = written;
   const folder = dirname(path);

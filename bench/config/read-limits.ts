@@ -93,9 +93,13 @@ function readOverride(entry: Entry, spec: MeasureSpec): Limits {
 /** A limit that names no measurement is an error: a misspelling must not leave a looser limit in force. */
 export function readLimitsFile(path: string, declared: ReadonlyMap<string, MeasureSpec>): LimitsFile {
   const { sha256, entries } = /\.(ya?ml|json)$/i.test(path) ? yamlEntries(path) : tableEntries(path);
+  // A failed export must not leave the looser limits in force either.
+  if (entries.length === 0)
+    throw new InputError("input.invalid", `${path}: the limits file holds no limits.`);
   const byLowerCase = new Map([...declared].map(([name, spec]) => [name.toLowerCase(), { name, spec }]));
   const overrides = new Map<string, Limits>();
   for (const entry of entries) {
+    if (entry.name === "") throw entry.fail("this row names no measurement.");
     const exact = declared.get(entry.name);
     const found = exact ? { name: entry.name, spec: exact } : byLowerCase.get(entry.name.toLowerCase());
     if (!found) {

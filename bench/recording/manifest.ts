@@ -39,6 +39,7 @@ const manifestSchema = z.object({
   set: z.record(z.string(), z.string()),
   strict: z.boolean(),
   serial: z.string(),
+  startedAt: z.iso.datetime(),
 });
 
 /** How a recorded run was set up. It is data alone: nothing that it names is loaded. */

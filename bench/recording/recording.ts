@@ -30,7 +30,7 @@ function shapeOf({ links, follow }: FarEnd): LinksShape {
 }
 
 function saveSetUp(
-  { plan, strict, fixture, log }: Run,
+  { plan, strict, fixture, log, startedAt }: Run,
   { scenario, serial, set = {} }: RecordedRequest,
 ): void {
   const { file, device } = fixture.bench.config;
@@ -48,6 +48,7 @@ function saveSetUp(
     set,
     strict,
     serial,
+    startedAt,
   };
   if (file) copyFileSync(file.path, join(log.folder.path, BENCH_COPY));
   writeFileSync(join(log.folder.path, MANIFEST_FILE), `${JSON.stringify(manifest, null, 2)}\n`);

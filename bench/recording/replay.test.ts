@@ -33,13 +33,9 @@ const scenarioText = ({ contact = "battery", before = "", after = "", scale = 1 
   } }],
 };`;
 
-async function record(onStart = (_run) => {}) {
-  const { folder, write } = scratchFolder();
-  write("limits.yaml", "answer: { max: 5 }");
-  const config = await readBenchFile(write("bench.yaml", BENCH));
-  const scenario = write("probe.mjs", scenarioText());
+async function recordOn(backend, config, scenario, folder, onStart = (_run) => {}) {
   const recording = new Recording();
-  const bench = new Bench(config, recording.wrapBackend(new VirtualBackend(config, { seed: 1 })));
+  const bench = new Bench(config, recording.wrapBackend(backend));
   const operator = recording.wrapOperator({ ask: async () => "7" });
   const plan = await planRun(await loadScenario(scenario), config);
   const run = new Run({ bench, plan, operator, serial: "1", outDirectory: join(folder, "runs") });
@@ -48,6 +44,21 @@ async function record(onStart = (_run) => {}) {
   const { folderPath } = await run.execute();
   await bench.close();
   await recording.finish();
+  return folderPath;
+}
+
+async function record(onStart) {
+  const { folder, write } = scratchFolder();
+  write("limits.yaml", "answer: { max: 5 }");
+  const config = await readBenchFile(write("bench.yaml", BENCH));
+  const scenario = write("probe.mjs", scenarioText());
+  const folderPath = await recordOn(
+    new VirtualBackend(config, { seed: 1 }),
+    config,
+    scenario,
+    folder,
+    onStart,
+  );
   const edit = (name, change, [unpack, pack] = [(bytes) => bytes, (text) => text]) =>
     writeFileSync(
       join(folderPath, name),
@@ -91,6 +102,32 @@ describe("replay", () => {
       divergence: expect.any(Object),
       differences: [{ replayed: "3.5 (pass)" }],
     });
+  });
+
+  it("repeats the search for a device's data port", async () => {
+    const { folder, write } = scratchFolder();
+    const text = "virtual: true\ninstruments: { ppk: { driver: ppk2 } }\nwiring: { mouse: { meter: ppk } }";
+    const config = await readBenchFile(write("bench.yaml", text));
+    const virtual = new VirtualBackend(config, { seed: 1 });
+    const answers = [];
+    const farEnd = async (...args) => {
+      const { links } = await virtual.farEnd(...args);
+      const openStream = async (probe) => {
+        const silent = { label: "silent", received$: new Subject(), async write() {}, async close() {} };
+        const candidate = await links.openStream();
+        answers.push(await probe(silent).catch(() => false), await probe(candidate));
+        await candidate.close();
+        return links.openStream();
+      };
+      return { links: { ...links, openStream } };
+    };
+    const scenario = write(
+      "none.mjs",
+      'export default { name: "none", needs: ["mouse.meter"], steps: [{ name: "none", run() {} }] }',
+    );
+    const folderPath = await recordOn({ clock: virtual.clock, farEnd }, config, scenario, folder);
+    expect(answers).toEqual([false, true]);
+    expect(await replay(folderPath, { scenario })).toMatchObject({ agrees: true, sameTiming: true });
   });
 
   it("repeats an abort", async () => {

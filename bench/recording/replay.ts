@@ -89,10 +89,11 @@ async function play(
   const ask = ({ message }: { message: string }): Promise<string> =>
     player.call({ link: OPERATOR_LINK, op: "ask", sent: message }).then(String);
   const { serial, strict } = manifest;
+  const startedAt = new Date(manifest.startedAt);
   let done: Promise<RunResult> | undefined;
   try {
     await player.play(readTape(join(folder, TAPE_FILE)), () => {
-      const run = new Run({ bench, plan, serial, strict, outDirectory, operator: { ask } });
+      const run = new Run({ bench, plan, serial, strict, startedAt, outDirectory, operator: { ask } });
       done = run.execute().finally(() => bench.close());
       return { done, abort: (problem) => run.abort(problem) };
     });

@@ -22,6 +22,8 @@ export interface RunRequest extends RunIdentity {
   readonly plan: Plan;
   readonly outDirectory: string;
   readonly operator: Operator;
+  /** For a replay, whose scenario must see the dates that it saw before. */
+  readonly startedAt?: Date;
   /** The run to go on with, in place of a new one. */
   readonly interrupted?: InterruptedRun;
 }
@@ -44,7 +46,7 @@ export class Run implements RunServices {
   readonly events$: Observable<RunEvent>;
   readonly progress$ = new Subject<Progress>();
   readonly running = new Set<RunningAttempt>();
-  private readonly startedAt: Date;
+  readonly startedAt: Date;
   private readonly openPrompts = new Set<AbortController>();
   private stopping = false;
   private ended = false;
@@ -52,7 +54,7 @@ export class Run implements RunServices {
   constructor(private readonly request: RunRequest) {
     const { bench, plan, serial, outDirectory, interrupted } = request;
     this.interrupted = interrupted;
-    this.startedAt = interrupted ? new Date(interrupted.header.startedAt) : new Date();
+    this.startedAt = interrupted ? new Date(interrupted.header.startedAt) : (request.startedAt ?? new Date());
     const folder =
       interrupted?.folder ??
       createRunFolder(outDirectory, {

@@ -39,7 +39,11 @@ function throwIfAny(failures: readonly unknown[]): void {
   if (failures.length > 0) throw new AggregateError(failures, failures.map(messageOf).join("\n"));
 }
 
-async function useHands(bench: Bench, use: (hands: HandsOn) => Promise<void>): Promise<void> {
+async function useHands(
+  bench: Bench,
+  timedOut: AbortSignal,
+  use: (hands: HandsOn) => Promise<void>,
+): Promise<void> {
   const hands = new HandsOn(
     bench,
     chooseFixture(bench.config, process.env.HIDBENCH_FIXTURE || undefined).wiring,
@@ -57,6 +61,8 @@ async function useHands(bench: Bench, use: (hands: HandsOn) => Promise<void>): P
     )),
   );
   try {
+    // vitest would still start a test that ran out of time while connecting, and never clean up after it.
+    timedOut.throwIfAborted();
     if (failures.length === 0) await use(hands);
   } finally {
     failures.push(...(scope.spoiledBy ? [scope.spoiledBy] : []), ...(await hands.makeSafe()));
@@ -78,10 +84,10 @@ export const test: TestAPI<BenchTestContext> = baseTest.extend<BenchTestContext 
     },
     { scope: "file" },
   ],
-  hands: async ({ benchOfFile: { config, physical } }, use) => {
+  hands: async ({ benchOfFile: { config, physical }, signal }, use) => {
     const bench = physical ?? (await openBench(config));
     try {
-      await useHands(bench, use);
+      await useHands(bench, signal, use);
     } finally {
       if (!physical) await bench.close();
     }

@@ -22,6 +22,7 @@ export interface Diagnosis {
   readonly ok: boolean;
   readonly bench: { readonly name: string; readonly virtual: boolean; readonly file?: string };
   readonly instruments: readonly InstrumentCheck[];
+  readonly warnings: readonly string[];
   readonly udevRules: readonly string[];
   readonly scenarios: readonly ScenarioCheck[];
 }
@@ -72,6 +73,16 @@ async function checkScenarios(config: BenchConfig): Promise<ScenarioCheck[]> {
   return checks;
 }
 
+/** A misspelt name would leave the scenario's own limits in force, without a word. */
+function strayLimits({ limitsFiles }: BenchConfig): string[] {
+  const shipped = shippedScenarios();
+  return [...limitsFiles.keys()]
+    .filter((name) => !shipped.has(name))
+    .map(
+      (name) => `limits: "${name}" is no shipped scenario, so they apply only if one of yours has that name.`,
+    );
+}
+
 export async function udevRulesFor(config: BenchConfig, present: Devices): Promise<string[]> {
   const rules = await Promise.all(
     [...config.instruments.values()].map(async (instrument) => {
@@ -96,6 +107,7 @@ export async function diagnose(bench: Bench, present: Devices | undefined, now: 
     ok: instruments.every(({ problems }) => problems.length === 0),
     bench: { name: config.name, virtual: config.virtual, file: config.file?.path },
     instruments,
+    warnings: strayLimits(config),
     udevRules: present ? await udevRulesFor(config, present) : [],
     scenarios,
   };

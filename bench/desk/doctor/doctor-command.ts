@@ -41,6 +41,7 @@ function reportLines(diagnosis: Diagnosis): string[] {
     `Bench ${bench.name}${bench.file ? ` (${bench.file})` : ""}`,
     "",
     ...(instruments.length > 0 ? instruments.flatMap(instrumentLines) : ["It has no instruments."]),
+    ...diagnosis.warnings.map((warning) => `Warning: ${warning}`),
     ...ruleLines(diagnosis),
     "",
     "Scenarios that the wiring allows, with their default options:",

@@ -18,12 +18,14 @@ async function examine(text, alterLinks = (links) => links, alterConfig = async 
 
 describe("doctor", () => {
   it("finds an overdue calibration, and says what the wiring allows", async () => {
-    const { ok, instruments, scenarios, udevRules } = await examine(`
+    const { ok, instruments, scenarios, udevRules, warnings } = await examine(`
+limits: { prodution: limits.yaml }
 instruments:
   relays: { driver: lcus-relay }
   tester: { driver: mtk, calibrationDue: 2026-05-31 }
 wiring: { keyboard: { battery: relays.1, testPins: relays.2 }, radio: { tester: tester } }`);
     expect(ok).toBe(false);
+    expect(warnings).toEqual([expect.stringContaining("prodution")]);
     expect(instruments.map(({ problems }) => problems.map(({ code }) => code))).toEqual([
       [],
       ["instrument.calibration"],
