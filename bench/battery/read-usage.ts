@@ -72,15 +72,27 @@ function tableEntries(path: string): { sha256: string; entries: Entry[] } {
       rate: { names: ["keystrokes per second", "keystrokes a second", "keystrokes/s", "keys/s", "rate"] },
     },
   });
-  const entries = rows.map((row) => ({
-    device: row.text("device"),
-    day: row.text("day"),
-    mode: row.text("mode"),
-    daysPerWeek: row.quantity("daysPerWeek", ""),
-    hoursPerDay: row.quantity("hoursPerDay", "h", "h"),
-    keystrokesPerSecond: row.quantity("rate", ""),
-    fail: (problem: string) => invalidFile(path, problem, row.line),
-  }));
+  const entries = rows.map((row) => {
+    const fail = (problem: string): Error => invalidFile(path, problem, row.line);
+    // These headings end in a unit of time that is not their own, so the cells alone are read.
+    const amount = (key: "daysPerWeek" | "hoursPerDay" | "rate", unit: string): number | undefined => {
+      const text = row.text(key);
+      const value = text === undefined ? undefined : parseQuantity(text, unit);
+      if (text === undefined || value !== undefined) return value;
+      throw fail(
+        `${quoted(text)} is not a number, or could be read in two ways. Write it as 4, 0.5 or 30 min.`,
+      );
+    };
+    return {
+      device: row.text("device"),
+      day: row.text("day"),
+      mode: row.text("mode"),
+      daysPerWeek: amount("daysPerWeek", "d"),
+      hoursPerDay: amount("hoursPerDay", "h"),
+      keystrokesPerSecond: amount("rate", "Hz"),
+      fail,
+    };
+  });
   return { sha256, entries };
 }
 

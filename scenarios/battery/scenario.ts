@@ -1,4 +1,12 @@
-import { defineScenario, defineStep, type HidName, measuredCurrents, type Step, USAGE_MODES } from "hidbench";
+import {
+  defineScenario,
+  defineStep,
+  type HidName,
+  InputError,
+  measuredCurrents,
+  type Step,
+  USAGE_MODES,
+} from "hidbench";
 import { UNIT_OPTION, unitsOf } from "../shared/exercise.js";
 import { LIFE_OPTIONS, type LifePlan, planLife } from "../shared/life-plan.js";
 import { lifeMeasures, reportLife } from "../shared/life-report.js";
@@ -27,6 +35,12 @@ export default defineScenario({
   },
   async steps(context) {
     const plan = await planLife(context);
-    return unitsOf(context.options.unit).flatMap((name) => stepsOf(name, plan));
+    const units = unitsOf(context.options.unit).filter((unit) => context.device.units.includes(unit));
+    if (units.length === 0)
+      throw new InputError(
+        "input.usage",
+        `The device ${context.device.name} has no ${context.options.unit}.`,
+      );
+    return units.flatMap((unit) => stepsOf(unit, plan));
   },
 });

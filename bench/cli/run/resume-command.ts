@@ -34,12 +34,18 @@ async function rebuild(interrupted: InterruptedRun): Promise<Run> {
   });
 }
 
-/** Gives the exit status. */
-export async function resumeCommand(folderPath: string, flags: { readonly json?: boolean }): Promise<number> {
+/** Nothing moves, and nothing in the folder changes, until the run is executed. */
+export async function resumedRun(folderPath: string): Promise<Run> {
   const interrupted = reopenRun(folderPath);
-  const run = await rebuild(interrupted).catch((error) => {
+  try {
+    return await rebuild(interrupted);
+  } catch (error) {
     interrupted.folder.close();
     throw error;
-  });
-  return (await runInTerminal(run, flags)).status;
+  }
+}
+
+/** Gives the exit status. */
+export async function resumeCommand(folderPath: string, flags: { readonly json?: boolean }): Promise<number> {
+  return (await runInTerminal(await resumedRun(folderPath), flags)).status;
 }
