@@ -3,6 +3,7 @@ import type { SpectrumFile, SpectrumFileOptions } from "../../drivers/files/spec
 import { type Figure, formatQuantity, type SeriesInput } from "../../results/index.js";
 import { type Band, occupiedBandwidth, peakOf, xDbBandwidth } from "../signal/bandwidth.js";
 import { type Analysis, figureOrNull } from "./analysis.js";
+import { analyzeMargins, type MarginOptions, type MarginsJson } from "./spectrum-margins.js";
 
 /** Enough for a span of a few hertz at several gigahertz. */
 const FREQUENCY_DIGITS = 15;
@@ -23,9 +24,15 @@ export interface SpectrumJson {
   readonly sweeps: number;
   readonly allSweepsPeak: { readonly hz: number | null; readonly level: number | null };
   readonly warnings: readonly string[];
+  /** Only with `--rules`. */
+  readonly rules?: MarginsJson;
 }
 
-export function analyzeSpectrum(path: string, options: SpectrumFileOptions = {}): Analysis<SpectrumJson> {
+export function analyzeSpectrum(
+  path: string,
+  options: SpectrumFileOptions = {},
+  against?: MarginOptions,
+): Analysis<SpectrumJson> {
   const file = readSpectrumFile(path, options);
   const peak = peakOf(file);
   const bands = {
@@ -50,7 +57,12 @@ export function analyzeSpectrum(path: string, options: SpectrumFileOptions = {})
     allSweepsPeak: { hz: hertz(file.allSweepsPeak.hz), level: figureOrNull(file.allSweepsPeak.level) },
     warnings: file.warnings,
   };
-  return { json, facts: spectrumFacts(json), figures: [spectrumPlot(file, bands["20 dB"])] };
+  const margins = against && analyzeMargins(file, against);
+  return {
+    json: { ...json, ...margins?.json, warnings: [...json.warnings, ...(margins?.json.warnings ?? [])] },
+    facts: { ...spectrumFacts(json), ...margins?.facts },
+    figures: [spectrumPlot(file, bands["20 dB"]), ...(margins?.figures ?? [])],
+  };
 }
 
 function spectrumFacts(json: SpectrumJson): Record<string, string | undefined> {

@@ -1,10 +1,23 @@
 import { formatQuantity } from "../../results/format.js";
 import { type Band, occupiedBandwidth, peakOf, type Spectrum, xDbBandwidth } from "../signal/bandwidth.js";
-import { type Case, captionOf, type Finding, isSameRbw, judged, type Trace, undecided } from "./finding.js";
-import { describeFrequency, intersect, subtract } from "./ranges.js";
+import {
+  type Case,
+  captionOf,
+  extentOf,
+  type Finding,
+  isSameRbw,
+  judged,
+  stepHzOf,
+  type Trace,
+  undecided,
+} from "./finding.js";
+import { describeFrequency, subtract } from "./ranges.js";
 import type { Requirement } from "./rules.js";
 
 const DROPS_DB: Partial<Record<Requirement["test"], number>> = { "bandwidth-6dB": 6, "bandwidth-20dB": 20 };
+
+/** With fewer, the width found is more that of the points than of the signal. */
+const LEAST_POINTS_ACROSS = 5;
 
 function bandOf(spectrum: Spectrum, dropDb: number | undefined): Band | undefined {
   return dropDb === undefined ? occupiedBandwidth(spectrum) : xDbBandwidth(spectrum, dropDb);
@@ -30,11 +43,13 @@ export function assessBandwidth(evidence: Case, trace: Trace): Finding {
     );
   }
   const { lowHz, highHz, widthHz } = band;
+  if (widthHz < LEAST_POINTS_ACROSS * stepHzOf(trace)) {
+    return undecided(requirement, "not measured", "the trace has too few points across the signal");
+  }
   const clearanceHz = Math.min(lowHz - rules.band.fromHz, rules.band.toHz - highHz);
   const note = `from ${describeFrequency(lowHz)} to ${describeFrequency(highHz)}`;
   const peak = peakOf(trace);
-  const swept = [{ fromHz: trace.frequenciesHz[0] ?? 0, toHz: trace.frequenciesHz.at(-1) ?? 0 }];
-  const outside = subtract(swept, intersect(swept, [rules.band]));
+  const outside = subtract([extentOf(trace)], [rules.band]);
   return {
     results: requirement.checks.map((check) =>
       judged(check, check.aspect === "width" ? widthHz : clearanceHz, note),

@@ -1,5 +1,15 @@
 import type { SeriesInput } from "../../results/index.js";
-import { type Case, type CheckResult, type Finding, type Trace, undecided } from "./finding.js";
+import { peakOf } from "../signal/bandwidth.js";
+import {
+  type Case,
+  type CheckResult,
+  extentOf,
+  type Finding,
+  isSameRbw,
+  stepHzOf,
+  type Trace,
+  undecided,
+} from "./finding.js";
 import {
   allowForRbw,
   averagingDb,
@@ -17,13 +27,10 @@ import { type Check, rangesOf } from "./rules.js";
 const CLEAR_OF_NOISE_DB = 6;
 /** Noise differs from sweep to sweep, so the highest of this many points either side is taken. */
 const NOISE_NEIGHBOURS = 10;
+const FUNDAMENTAL_RBW_HZ = 1e6;
 
 interface Reading extends Point {
   readonly noise: number;
-}
-
-function extentOf({ frequenciesHz }: Trace): Range {
-  return { fromHz: frequenciesHz[0] ?? 0, toHz: frequenciesHz.at(-1) ?? 0 };
 }
 
 function noiseOf(trace: Trace, silent: Trace | undefined): (point: number) => number {
@@ -37,20 +44,26 @@ function noiseOf(trace: Trace, silent: Trace | undefined): (point: number) => nu
   return () => median;
 }
 
+/** What the marker-delta method adds to a reading. Undefined without both readings of the wanted signal. */
+function markerDeltaDb({ requirement, reference, fundamental }: Case): number | undefined {
+  if (!requirement.markerDelta) return 0;
+  if (!reference || !fundamental || !isSameRbw(fundamental.rbwHz, FUNDAMENTAL_RBW_HZ)) return undefined;
+  return peakOf(fundamental).level - peakOf(reference).level;
+}
+
 /** A list for each range that a trace reaches into. */
-function readingsOf(evidence: Case, ranges: readonly Range[]): Reading[][] {
+function readingsOf(evidence: Case, ranges: readonly Range[], offsetDb: number): Reading[][] {
   const correctionAt = correctionFor(evidence);
   return evidence.traces.flatMap((trace, index) => {
-    const extent = extentOf(trace);
-    const halfStepHz = (extent.toHz - extent.fromHz) / (trace.levels.length - 1) / 2;
+    const halfStepHz = stepHzOf(trace) / 2;
     const noiseAt = noiseOf(trace, evidence.silentTraces?.[index]);
-    return intersect(ranges, [extent]).map((range) => {
+    return intersect(ranges, [extentOf(trace)]).map((range) => {
       const readings: Reading[] = [];
       for (const [point, pointHz] of trace.frequenciesHz.entries()) {
         // A point holds the peak from halfway to each neighbour.
         if (!contains(range, pointHz, halfStepHz)) continue;
         const frequencyHz = Math.min(range.toHz, Math.max(range.fromHz, pointHz));
-        const correctionDb = correctionAt(frequencyHz);
+        const correctionDb = correctionAt(frequencyHz) + offsetDb;
         const level = (trace.levels[point] ?? Number.NaN) + correctionDb;
         readings.push({ frequencyHz, level, noise: noiseAt(point) + correctionDb });
       }
@@ -99,7 +112,15 @@ export function assessEmissions(evidence: Case): Finding {
       "there is no reading of the wanted signal to set it against",
     );
   }
-  const stretches = readingsOf(evidence, intersect(wanted, [path.covers]));
+  const offsetDb = markerDeltaDb(evidence);
+  if (offsetDb === undefined) {
+    return undecided(
+      requirement,
+      "not measured",
+      "it needs a reading of the wanted signal with an RBW of 1 MHz",
+    );
+  }
+  const stretches = readingsOf(evidence, intersect(wanted, [path.covers]), offsetDb);
   const readings = stretches.flat();
   const highest = highestOf(readings);
   if (!highest) return undecided(requirement, "not measured", gaps);

@@ -1,14 +1,13 @@
 import { peakOf, xDbBandwidth } from "../signal/bandwidth.js";
 import { milliwattsFromDbm } from "./conversions.js";
-import { type Case, type Finding, type Trace, undecided } from "./finding.js";
+import { type Case, extentOf, type Finding, stepHzOf, type Trace, undecided } from "./finding.js";
 import { allowForRbw, correctionFor, judgePoint, levelPlot } from "./levels.js";
 import { describeFrequency } from "./ranges.js";
 
 /** The sum takes a filter's noise bandwidth to be its RBW, which errs about 0.3 dB high. */
-function summedPowerDbm({ frequenciesHz, levels }: Trace, rbwHz: number): number {
-  const stepHz = ((frequenciesHz.at(-1) ?? 0) - (frequenciesHz[0] ?? 0)) / (levels.length - 1);
-  const milliwatts = levels.reduce((sum, level) => sum + milliwattsFromDbm(level), 0);
-  return 10 * Math.log10((milliwatts * stepHz) / rbwHz);
+function summedPowerDbm(trace: Trace, rbwHz: number): number {
+  const milliwatts = trace.levels.reduce((sum, level) => sum + milliwattsFromDbm(level), 0);
+  return 10 * Math.log10((milliwatts * stepHzOf(trace)) / rbwHz);
 }
 
 /** For the tests `power` and `density`. */
@@ -27,6 +26,9 @@ export function assessPower(evidence: Case, trace: Trace): Finding {
   }
   // A filter narrower than the signal lets only part of its power through.
   const isSummed = requirement.rbwHz === undefined && rbwHz < bandwidth6dBHz;
+  if (isSummed && stepHzOf(trace) > rbwHz) {
+    return undecided(requirement, "not measured", "the trace's points are more than an RBW apart");
+  }
   if (!xDbBandwidth(trace, isSummed ? 10 : 3)) {
     return undecided(requirement, "unsettled", "the trace does not hold the whole signal clear of the noise");
   }
@@ -36,11 +38,10 @@ export function assessPower(evidence: Case, trace: Trace): Finding {
   const series = [
     { name: "Peak hold", x: frequenciesHz, y: trace.levels.map((level) => level + correctionDb) },
   ];
-  const swept = { fromHz: frequenciesHz[0] ?? 0, toHz: frequenciesHz.at(-1) ?? 0 };
   return {
     results: requirement.checks.map((check) =>
       allowForRbw(evidence, judgePoint(evidence, check, highest, how)),
     ),
-    plot: levelPlot(evidence, series, highest, [swept]),
+    plot: levelPlot(evidence, series, highest, [extentOf(trace)]),
   };
 }

@@ -38,7 +38,7 @@ export function describeMargin({ check, margin }: CheckResult): string | undefin
   return check.unit === "Hz" ? formatQuantity(margin, "Hz", 3) : `${margin.toFixed(1)} dB`;
 }
 
-export function titleOf({ title, checks }: Requirement, check: Check): string {
+function titleOf({ title, checks }: Requirement, check: Check): string {
   return checks.length > 1 ? title + ASPECT_WORDS[check.aspect] : title;
 }
 

@@ -1,5 +1,6 @@
 import type { Figure, SeriesInput } from "../../results/index.js";
 import type { Spectrum } from "../signal/bandwidth.js";
+import type { Range } from "./ranges.js";
 import type { Check, Requirement, Rules } from "./rules.js";
 import type { SignalPath } from "./signal-path.js";
 
@@ -16,8 +17,10 @@ export interface Evidence {
   readonly traces: readonly Trace[];
   /** The same sweeps with the unit off. Without them, a trace's median is taken as its noise. */
   readonly silentTraces?: readonly Trace[];
-  /** The wanted signal, for limits in dBc. */
+  /** The wanted signal, at the same RBW, for limits in dBc and the marker-delta method. */
   readonly reference?: Trace;
+  /** The wanted signal through a filter of 1 MHz, for the marker-delta method. */
+  readonly fundamental?: Trace;
   readonly bandwidth6dBHz?: number;
   /** From 0 to 1. Without it, peak readings are held against average limits as they are. */
   readonly dutyCycle?: number;
@@ -49,6 +52,16 @@ const RBW_TOLERANCE = 0.05;
 
 export function isSameRbw(rbwHz: number | undefined, wantedHz: number | undefined): boolean {
   return rbwHz !== undefined && wantedHz !== undefined && Math.abs(rbwHz / wantedHz - 1) <= RBW_TOLERANCE;
+}
+
+export function extentOf({ frequenciesHz }: Trace): Range {
+  return { fromHz: frequenciesHz[0] ?? 0, toHz: frequenciesHz.at(-1) ?? 0 };
+}
+
+/** From one point to the next. */
+export function stepHzOf(trace: Trace): number {
+  const { fromHz, toHz } = extentOf(trace);
+  return (toHz - fromHz) / (trace.levels.length - 1);
 }
 
 /** Values are compared unrounded. */

@@ -71,7 +71,7 @@ export function judgePoint(
 export function allowForRbw(evidence: Case, result: CheckResult): CheckResult {
   const { requirement, traces, reference } = evidence;
   const wantedHz = requirement.rbwHz;
-  const isRelative = result.check.unit === "dBc";
+  const isRelative = result.check.unit === "dBc" || requirement.markerDelta;
   const all = isRelative && reference ? [...traces, reference] : traces;
   const other = all.find(({ rbwHz }) => !isSameRbw(rbwHz, wantedHz));
   if (wantedHz === undefined || !other || result.value === undefined) return result;

@@ -18,7 +18,7 @@ const KEYS_OF_TEST: Readonly<Record<Requirement["test"], readonly Key[]>> = {
   "bandwidth-99": BANDWIDTH_KEYS,
   power: LEVEL_KEYS,
   density: LEVEL_KEYS,
-  emissions: [...LEVEL_KEYS, "ranges", "harmonic", "restrictedOnly"],
+  emissions: [...LEVEL_KEYS, "ranges", "harmonic", "restrictedOnly", "markerDelta"],
   elsewhere: [],
 };
 
@@ -44,6 +44,7 @@ function flawOf(written: WrittenRequirement, hasRestrictedBands: boolean): strin
   if (test !== "emissions") return unit === "dBc" ? "only emissions can be limited in dBc" : undefined;
   if (unit === "dBc" && (max ?? averageMax ?? { value: 0 }).value > 0)
     return "a limit below the carrier is negative";
+  if (unit === "dBc" && written.markerDelta) return '"markerDelta" is for absolute limits';
   if (!ranges === !harmonic) return 'the test emissions needs either "ranges" or "harmonic"';
   return written.restrictedOnly && !hasRestrictedBands ? 'the file lists no "restrictedBands"' : undefined;
 }
@@ -82,7 +83,7 @@ export function readRules(nameOrPath: string, antennaGainDbi: number): Rules {
     const flaw = isRepeated ? "an earlier one has this name" : flawOf(requirement, !!written.restrictedBands);
     if (flaw) throw file.fail(["requirements", index], `requirement "${name}": ${flaw}.`);
     const checks = checksOf(requirement, antennaGainDbi);
-    const restrictedOnly = requirement.restrictedOnly ?? false;
+    const { restrictedOnly = false, markerDelta = false } = requirement;
     return {
       name,
       title,
@@ -94,6 +95,7 @@ export function readRules(nameOrPath: string, antennaGainDbi: number): Rules {
       ranges,
       harmonic,
       restrictedOnly,
+      markerDelta,
       note,
     };
   });

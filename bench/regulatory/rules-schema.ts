@@ -83,6 +83,7 @@ const requirement = z.strictObject({
   ranges: ranges.optional(),
   harmonic: z.number().int().min(2).max(40).optional(),
   restrictedOnly: z.boolean().optional(),
+  markerDelta: z.boolean().optional(),
   note: z.string().optional(),
 });
 

@@ -36,6 +36,8 @@ export interface Requirement {
   readonly ranges: readonly Range[];
   readonly harmonic: number | undefined;
   readonly restrictedOnly: boolean;
+  /** Next to the carrier, a 1 MHz filter shows its own slope. The fall from the carrier is read through `rbwHz` instead. */
+  readonly markerDelta: boolean;
   readonly note: string | undefined;
 }
 

@@ -18,6 +18,7 @@ import { Sweeps } from "./sweeps.js";
 
 const SIGNAL_SPAN_HZ = 3e6;
 const SIGNAL_RBW_HZ = 100e3;
+const FUNDAMENTAL_RBW_HZ = 1e6;
 /** Between 1 and 5 % of a signal that is 0.6 to 3 MHz wide. */
 const OCCUPIED_RBW_HZ = 30e3;
 /** Tried in turn, until the signal falls far enough at both ends. */
@@ -48,9 +49,10 @@ class ChannelSurvey {
     const { carrierHz } = this;
     const known = { carrierHz, dutyCycle: this.survey.dutyCycle };
     if (requirement.test === "emissions") {
-      const isRelative = requirement.checks.some(({ unit }) => unit === "dBc");
+      const isRelative = requirement.markerDelta || requirement.checks.some(({ unit }) => unit === "dBc");
       const reference = isRelative ? await this.signal(requirement.rbwHz) : undefined;
-      return { ...known, reference, traces: await this.emissions(requirement) };
+      const fundamental = requirement.markerDelta ? await this.signal(FUNDAMENTAL_RBW_HZ) : undefined;
+      return { ...known, reference, fundamental, traces: await this.emissions(requirement) };
     }
     if (requirement.test.startsWith("bandwidth")) return this.bandwidth(requirement);
     const bandwidth6dBHz = xDbBandwidth(await this.signal(), 6)?.widthHz;

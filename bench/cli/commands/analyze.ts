@@ -3,7 +3,9 @@ import type { DecimalMark } from "../../../drivers/files/number.js";
 import { parseUnit } from "../../../drivers/files/units.js";
 import { CELL_NAMES, type CellName } from "../../battery/cells.js";
 import { type OutputFlags, presentAnalysis, withOutputFlags } from "../analyze-output.js";
+import { EXIT } from "../exit-status.js";
 import { amountOf, examples } from "../flags.js";
+import { marginOptionsOf, type RulesFlags, withRulesFlags } from "../rules-flags.js";
 
 interface TableFlags extends OutputFlags {
   readonly column?: string;
@@ -19,7 +21,7 @@ interface CurrentFlags extends TableFlags {
   readonly cell?: CellName;
 }
 
-interface SpectrumFlags extends TableFlags {
+interface SpectrumFlags extends TableFlags, RulesFlags {
   readonly frequencyUnit?: string;
   readonly levelUnit?: string;
 }
@@ -60,7 +62,9 @@ async function showCurrent(path: string, flags: CurrentFlags): Promise<void> {
 
 async function showSpectrum(path: string, flags: SpectrumFlags): Promise<void> {
   const { analyzeSpectrum } = await import("../../analyze/spectrum.js");
-  await presentAnalysis(path, analyzeSpectrum(path, { ...flags, decimal: markOf(flags) }), flags);
+  const analysis = analyzeSpectrum(path, { ...flags, decimal: markOf(flags) }, marginOptionsOf(flags));
+  await presentAnalysis(path, analysis, flags);
+  if (analysis.json.rules?.margins.some(({ status }) => status === "failed")) process.exitCode = EXIT.fail;
 }
 
 export function addAnalyzeCommand(program: Command): void {
@@ -99,8 +103,8 @@ export function addAnalyzeCommand(program: Command): void {
     )
     .action(showCurrent);
 
-  withTableFlags(analyze.command("spectrum"))
-    .description("peak and bandwidths of a spectrum trace")
+  withRulesFlags(withTableFlags(analyze.command("spectrum")))
+    .description("peak, bandwidths and margins of a spectrum trace")
     .argument("<file>", "an analyser's export, or any table of frequency and level")
     .option(
       "--frequency-unit <unit>",
@@ -117,6 +121,7 @@ export function addAnalyzeCommand(program: Command): void {
       examples(
         "hidbench analyze spectrum trace.csv --report trace.html",
         "hidbench analyze spectrum scan.csv --frequency-unit MHz --level-unit dBm",
+        "hidbench analyze spectrum edge.csv --rules fcc-15.247 --cable-loss cable.csv",
       ),
     )
     .action(showSpectrum);

@@ -41,9 +41,16 @@ requirements:
   # 15.249(d) allows 50 dBc where that is easier than 15.209. With a fundamental at its limit that is
   # 44 dBuV/m, which is easier only below 216 MHz. It is not used here.
   - <<: &general { <<: *harmonic, clause: "15.249(d), 15.209, 15.35(b)" }
+    name: nearBand
+    title: Emissions near the band
+    ranges: [2310-2398 MHz, 2485.5-2500 MHz]
+  - <<: *general
     name: bandEdges
     title: Band edges
-    ranges: [2310-2400 MHz, 2483.5-2500 MHz]
+    ranges: [2398-2400 MHz, 2483.5-2485.5 MHz]
+    rbw: 100 kHz
+    markerDelta: true
+    note: by the marker-delta method, whose use within 2 MHz of the band is unconfirmed
   - {
       <<: *general,
       name: spurious,

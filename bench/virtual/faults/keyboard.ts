@@ -107,4 +107,24 @@ export const KEYBOARD_FAULTS: Catalogue = {
     values: { "keyboard.oscillatorError": 0.3 },
     tryFirst: "current",
   },
+  "crystal-off-frequency": {
+    description: "Wrong load capacitors pull the keyboard's crystal 120 ppm high",
+    values: { "keyboard.crystalErrorPpm": 120 },
+    tryFirst: "regulatory",
+  },
+  "strong-harmonic": {
+    description: "A missing filter capacitor leaves the keyboard's second harmonic only 22 dB down",
+    defects: { keyboard: { strongHarmonic: { order: 2, dbc: -22 } } },
+    tryFirst: "regulatory",
+  },
+  "wide-skirt": {
+    description: "On the top channel, the keyboard's signal spreads into the restricted band above it",
+    defects: { keyboard: { topChannelSkirtExcessDb: 35 } },
+    tryFirst: "regulatory",
+  },
+  "tx-modes-built-out": {
+    description: "The keyboard's firmware was built without the carrier and random-data modes",
+    values: { "keyboard.mfgTxModes": 0 },
+    tryFirst: "regulatory",
+  },
 };
