@@ -109,7 +109,7 @@ function showPower(
     title: "Transmit power on a clean link",
     x: { label: "packet", unit: "" },
     y: powerAxis(scale),
-    series: [{ name: "from the current", style: "steps", y: packets.map(stepOf) }, ...model],
+    series: [{ name: "from the current", style: "points", y: packets.map(stepOf) }, ...model],
   });
 }
 

@@ -31,6 +31,8 @@ const REPORT_BYTES = [[1, 2, 3, 4], [9], [17]];
 const CONNECT_REQUEST_BYTES = 5;
 const RATES: readonly DataRate[] = ["gfsk", "8dr"];
 const WIDTH_ERROR_SAMPLES = 1.5;
+/** A little smoothing delays the fall of a high pulse more than its rise. */
+const LONGEST_TAIL_MS = 0.02;
 /** The radio turns round in 30 to 62 µs. */
 const LONGEST_TURNAROUND_MS = 0.12;
 /** A retry waits only for the synthesiser, 0.27 ms at most; a new packet takes over 1 ms to load. */
@@ -87,9 +89,10 @@ function heightOf(
 function rateOf(sent: Pulse, ack: Pulse, intervalMs: number, encryption: number): DataRate | undefined {
   const errorMs = WIDTH_ERROR_SAMPLES * intervalMs;
   const lengths = [...(REPORT_BYTES[encryption] ?? []), CONNECT_REQUEST_BYTES];
+  const fits = (excessMs: number): boolean => excessMs >= -errorMs && excessMs <= errorMs + LONGEST_TAIL_MS;
   const fitting = RATES.filter(
     (rate) =>
-      lengths.some((bytes) => Math.abs(sent.widthMs - airTimeUs(bytes, rate) / 1000) <= errorMs) &&
+      lengths.some((bytes) => fits(sent.widthMs - airTimeUs(bytes, rate) / 1000)) &&
       ack.widthMs >= airTimeUs(0, rate) / 1000 - errorMs,
   );
   return fitting.length === 1 ? fitting[0] : undefined;

@@ -34,6 +34,8 @@ export interface Point {
 }
 
 const MOST_UNREADABLE_SHARE = 0.1;
+/** For a report to reach the host, so that it is not counted in the next point. */
+const LAST_REPORT_MS = 100;
 
 export const retriesOf = ({ rates }: Sent): number => rates.length - 1;
 export const isAtFullPower = ({ sent }: Point): boolean => sent.some(({ rung }) => rung === 0);
@@ -63,6 +65,7 @@ export class Sweep {
   async settle(): Promise<void> {
     await restart(this.context, this.unit);
     await sendPackets(this.context, this.unit, (this.scale.ladder.length - 1) * this.longestWindow());
+    await this.context.clock.sleep(LAST_REPORT_MS);
   }
 
   async takePoint(setting: number): Promise<Point> {
