@@ -39,7 +39,7 @@ export interface SelftestResult {
   readonly good: readonly (Trial & TrialResult)[];
 }
 
-export interface SelftestPlan {
+interface SelftestPlan {
   readonly faults: Readonly<Record<string, Fault>>;
   /** In the order in which they are tried. */
   readonly scenarios: readonly string[];

@@ -1,7 +1,7 @@
 import type { Catch, FaultVerdict, SelftestResult } from "./selftest.js";
 
 /** What `--json` prints. */
-export interface SelftestSummary {
+interface SelftestSummary {
   readonly faults: readonly { name: string; caught: boolean; caughtBy: string | null }[];
   readonly goodUnits: number;
   readonly falseRejects: number;

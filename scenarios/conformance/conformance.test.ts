@@ -104,6 +104,13 @@ describe("a partly wired bench", () => {
     expect(reasons).toHaveProperty(["mouse.protocol.coveredTransitions"]);
   });
 
+  it("gives no verdict on a device of another make", async () => {
+    const config = { ...defaultVirtualBench(), device: { ...CY4672, wirelessUsb: false } };
+    const record = await runVirtual("conformance", { config });
+    expect(record.outcome).toBe("error");
+    expect(record.notMeasured[0].reason).toContain("needs WirelessUSB");
+  });
+
   it("is refused if it can give no unit input", async () => {
     await expect(runVirtual("conformance", { config: benchWith(/^bridge/) })).rejects.toThrow(
       "needs keyboard.battery",

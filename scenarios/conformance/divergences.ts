@@ -15,7 +15,7 @@ export function showLooks({ figure }: Context, title: string, { walk, looks }: W
     columns: ["After", "Observation", "Expected", "Observed", "Agrees"].map((label) => ({ label })),
     rows: looks.flatMap(({ after, observations }) =>
       observations.map(({ name, expected, observed, agrees }, index) => [
-        index === 0 ? textOf(after) : "",
+        index === 0 ? after.join(", ") : "",
         name,
         expected,
         observed,

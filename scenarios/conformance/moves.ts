@@ -51,7 +51,7 @@ const KINDS = {
   rest: { needs: [], documented: true },
 } satisfies Record<string, MoveKind>;
 
-export type MoveName = keyof typeof KINDS;
+type MoveName = keyof typeof KINDS;
 
 const LONGEST_WAIT_S = 3600;
 const MOST_MOVES = 2000;

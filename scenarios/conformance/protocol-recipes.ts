@@ -34,7 +34,8 @@ export function hidProtocolRecipe(unit: HidName, workbench: Workbench): Recipe {
   const witnesses: Record<string, string> = {
     off: `peek ${nudge} peek bridge.on ${unit}.on ${nudge} peek`,
     bind: `peek bridge.on bridge.bind rest ${nudge} rest`,
-    kissBind: `peek ${acceptKissBind} ${nudge} rest`,
+    // At first the bridge must refuse, as it has been bound.
+    kissBind: `${wait(kissBindMs(model))} peek ${acceptKissBind} ${nudge} rest`,
     halted: `rest ${nudge} rest bridge.on ${unit}.off ${unit}.on peek ${nudge} peek`,
     test: `${echo} ${nudge} peek`,
   };

@@ -1,6 +1,7 @@
 import { defineScenario, defineStep, type PlanContext, type Role, type Step } from "hidbench";
+import { needsWirelessUsb } from "../shared/applicability.js";
 import { MOUSE_BUTTONS } from "../shared/probe.js";
-import { type Context, NEEDS, USES } from "./context.js";
+import { type Context, HIDS, NEEDS, USES } from "./context.js";
 import { measureNames, reportCoverage, type Walked } from "./coverage.js";
 import { measureDivergences, showLooks, shrinkClearest } from "./divergences.js";
 import { graphWalks, MACHINES, type Machine } from "./graph-walks.js";
@@ -35,7 +36,11 @@ const LEAST_FADE_DB = 75;
 
 function workbenchOf({ bench, device, model }: Context, plan: Plan): Workbench {
   const canFade = (bench.radio.attenuator?.maxDb ?? 0) >= LEAST_FADE_DB;
-  const isWired = (role: Role): boolean => (role === "radio.attenuator" ? canFade : plan.isWired(role));
+  const absent = HIDS.filter((unit) => !device.units.includes(unit));
+  const isWired = (role: Role): boolean =>
+    role === "radio.attenuator"
+      ? canFade
+      : plan.isWired(role) && !absent.some((unit) => role.startsWith(unit));
   return { model, device, isWired };
 }
 
@@ -153,5 +158,6 @@ export default defineScenario({
     walkSeed: { default: 1, min: 1, max: 2 ** 31, integer: true, description: "chooses the random walks" },
   },
   needs: conformanceNeeds,
-  steps: conformanceSteps,
+  steps: (plan) =>
+    conformanceSteps(plan).map((step) => ({ ...step, notApplicable: needsWirelessUsb(plan.device) })),
 });
