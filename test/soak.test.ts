@@ -100,10 +100,10 @@ describe("soak", () => {
     const broken = await runVirtual("soak", { set: { duration: "20min" }, outDirectory, onStart });
     expect(broken.outcome).toBe("error");
     const run = await resumedRun(onlyRun(outDirectory));
-    const [ledger] = Object.values(run.interrupted?.checkpoint?.states ?? {}) as { playedMs: number }[];
+    const ledger = JSON.parse(run.interrupted?.checkpoint?.states[3] ?? "");
     // Restarting the unit and the meter takes the step about 5 s.
     const playedSeconds = 600 - (broken.steps[3]?.startSeconds ?? 0) - 5;
-    expect(playedSeconds - (ledger?.playedMs ?? 0) / 1000).toBeLessThan(10);
+    expect(playedSeconds - ledger.playedMs / 1000).toBeLessThan(10);
     const { record } = await run.execute();
     await run.fixture.bench.close();
     expect(record.outcome).toBe("pass");

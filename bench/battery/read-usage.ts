@@ -96,7 +96,7 @@ function tableEntries(path: string): { sha256: string; entries: Entry[] } {
   return { sha256, entries };
 }
 
-const plain = (text = ""): string => text.toLowerCase().replace(/[\s_-]/g, "");
+const plain = (text = ""): string => text.normalize("NFKC").toLowerCase().replace(/[\s_-]/g, "");
 
 function readMode({ device, mode: written = "", fail }: Entry): { unit: HidName; mode: UsageMode } {
   const units = device === undefined ? UNITS : UNITS.filter((unit) => unit === plain(device));
@@ -119,7 +119,7 @@ function readRow(entry: Entry, mode: UsageMode): UsageRow {
     throw fail("the days per week must be a whole number from 1 to 7.");
   if (!(hoursPerDay >= 0 && hoursPerDay <= HOURS_PER_DAY))
     throw fail("the hours per day must be from 0 to 24, or a time such as 30 min.");
-  const day = entry.day?.trim().toLowerCase() || `${daysPerWeek} a week`;
+  const day = entry.day?.normalize("NFKC").trim().toLowerCase() || `${daysPerWeek} a week`;
   if (mode !== "typing") {
     if (keystrokesPerSecond) throw fail(`keystrokes per second are for typing, not for ${mode}.`);
     return { day, daysPerWeek, mode, hoursPerDay };

@@ -15,6 +15,7 @@ import { type RunIdentity, runHeader } from "./run-header.js";
 import { problemOf, RunLog } from "./run-log.js";
 import { runMachine } from "./run-machine.js";
 import type { Progress, RunningAttempt, RunServices } from "./run-services.js";
+import { RunTurns } from "./run-turns.js";
 import { Sequencer } from "./sequencer.js";
 
 export interface RunRequest extends RunIdentity {
@@ -46,6 +47,7 @@ export class Run implements RunServices {
   readonly events$: Observable<RunEvent>;
   readonly progress$ = new Subject<Progress>();
   readonly running = new Set<RunningAttempt>();
+  readonly turns: RunTurns;
   readonly startedAt: Date;
   private readonly openPrompts = new Set<AbortController>();
   private stopping = false;
@@ -68,6 +70,7 @@ export class Run implements RunServices {
     this.log = new RunLog(folder, bench.clock, this.startedAt, (error) => this.halt(error));
     this.events$ = this.log.events$;
     this.fixture = new Fixture(bench, plan.fixture.wiring);
+    this.turns = new RunTurns(this.fixture);
     this.fixture.faults$.subscribe((fault) => this.halt(fault));
   }
 
@@ -123,9 +126,9 @@ export class Run implements RunServices {
     for (const watchdog of paused) watchdog.pause();
     this.openPrompts.add(withdrawal);
     try {
-      const answer = await this.request.bench.clock.hold(
-        this.request.operator.ask(prompt, withdrawal.signal),
-      );
+      const { operator, bench } = this.request;
+      const answering = operator.ask(prompt, withdrawal.signal);
+      const answer = await (operator.letsTimeRun ? answering : bench.clock.hold(answering));
       if (!this.ended)
         this.log.emit({ type: "log", level: "info", message: `${prompt.message} Answer: ${answer}` });
       return answer;
@@ -148,6 +151,7 @@ export class Run implements RunServices {
   private stop(): void {
     if (this.stopping) return;
     this.stopping = true;
+    this.turns.stopWaiting();
     for (const attempt of this.running) if (!attempt.isCleanup) attempt.interrupt();
     for (const prompt of this.openPrompts) prompt.abort();
   }
@@ -171,6 +175,7 @@ export class Run implements RunServices {
       if (failure instanceof InstrumentError)
         await this.request.bench.disconnect(failure.instrument).catch(() => {});
     }
+    this.turns.releaseKept();
   }
 
   private store(): RunResult {
@@ -181,6 +186,7 @@ export class Run implements RunServices {
     const folderPath = log.folder.path;
     const record = log.builder.record();
     try {
+      this.checkpoints.sync();
       log.folder.finish(record);
       return { record, folderPath, stored: true };
     } catch (error) {

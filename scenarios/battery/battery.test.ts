@@ -29,6 +29,14 @@ describe("battery on the virtual bench", () => {
     expect(life?.value).toBeLessThan(0.5 * Number(simple?.value));
   });
 
+  it("gives no life for a unit that is dead at some voltage, where USB cannot show it", async () => {
+    const bench = defaultVirtualBench();
+    const { "bridge.usb": _usb, "bridge.power": _power, ...wiring } = bench.fixtures[0].wiring;
+    const config = { ...bench, fixtures: [{ wiring }] } as const;
+    const record = await runVirtual("battery", { set, config, altered: { "hid.minimumVolts": 2.1 } });
+    expect(measured(record, "keyboard.batteryLife")).toMatchObject({ value: null, outcome: "inconclusive" });
+  });
+
   it("will not sweep for a number of cells that the bench's voltage belies", async () => {
     const record = await runVirtual("battery", { set: { ...set, cells: "1" } });
     expect(record.outcome).toBe("error");

@@ -35,6 +35,18 @@ function sweepNote({ modes }: UnitCurrents, { battery }: LifePlan): string {
   return `${battery.cells} ${battery.cell} cells; ${basis}`;
 }
 
+/** A dead unit, or a meter that is not in the circuit, would otherwise show a splendid life. */
+function doubtAbout({ modes }: UnitCurrents, leastWeeklyMah: number): string | undefined {
+  if (!(leastWeeklyMah > 0))
+    return "the meter cannot tell the current from zero. Is it in series, and the right way round?";
+  const [busy, resting] = [modes.typing ?? modes.active, modes.idle ?? modes.rest3];
+  const isAsleep = ({ amps, uncertainty }: { amps: number; uncertainty: number }, index: number): boolean =>
+    amps - uncertainty <= (resting?.[index]?.amps ?? 0);
+  return busy?.some(isAsleep)
+    ? "it draws no more in use than at rest, so it may not have been working"
+    : undefined;
+}
+
 /** Gives each of `lifeMeasures` its value, and the report its tables. */
 export function reportLife(
   context: ReportContext,
@@ -52,9 +64,9 @@ export function reportLife(
     return;
   }
   const { weeklyMah, simpleDays, days } = estimateLife(currents, rows, battery);
-  if (!(weeklyMah.min > 0)) {
-    const note = "the meter cannot tell the current from zero. Is it in series, and the right way round?";
-    for (const name of names) context.measure(name, undefined, { inconclusive: true, note });
+  const doubt = doubtAbout(currents, weeklyMah.min);
+  if (doubt) {
+    for (const name of names) context.measure(name, undefined, { inconclusive: true, note: doubt });
     return;
   }
 

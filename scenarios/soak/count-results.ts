@@ -28,8 +28,9 @@ export const COUNT_MEASURES: Readonly<Record<string, MeasureSpec>> = {
 function reportKeys({ bench, measure, notMeasured }: SoakContext, ledger: Ledger): void {
   const [keystrokes, unverified] = [totalOf(ledger, "keystrokes"), totalOf(ledger, "unverified")];
   measure("keyboard.keystrokes", keystrokes);
-  if (!bench.bridge.usb) {
-    for (const name of Object.keys(KEY_MEASURES)) notMeasured(name, "not wired: bridge.usb");
+  if (!bench.bridge.usb || keystrokes === 0) {
+    const reason = bench.bridge.usb ? "no key was typed" : "not wired: bridge.usb";
+    for (const name of Object.keys(KEY_MEASURES)) notMeasured(name, reason);
     return;
   }
   measure("soak.unverifiedKeys", unverified);
