@@ -47,9 +47,28 @@ describe("a keyboard of another make", () => {
     ]);
   });
 
-  it.each(["latency", "current", "reconnect", "battery"])("passes %s strictly", async (scenario) => {
+  it.each(["latency", "reconnect", "battery"])("passes %s strictly", async (scenario) => {
     const record = await runVirtual(scenario, { config: await exampleWith(), strict: true });
     expect([record.outcome, failed(record)]).toEqual(["pass", []]);
+  });
+
+  it("is soaked, with no key lost", async () => {
+    const record = await runVirtual("soak", {
+      config: await exampleWith(),
+      set: { duration: "2min" },
+      strict: true,
+    });
+    expect(record.outcome).toBe("pass");
+  });
+
+  it("keeps to the bench file's voltage, and expects nothing of the CY4672", async () => {
+    const config = await exampleWith("bench.yaml", "volts: 2.8", "volts: 1.5");
+    const record = await runVirtual("current", { config, strict: true });
+    expect(record.outcome).toBe("pass");
+    const judged = record.steps
+      .flatMap((step) => step.measurements)
+      .filter(({ limits, expected }) => limits ?? expected);
+    expect(judged.map(({ name }) => name)).toEqual(["keyboard.idleCurrent"]);
   });
 
   it("reports ten keys at once, a rectangle among them", async () => {

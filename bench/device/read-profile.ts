@@ -8,11 +8,19 @@ import {
   checkParameter,
   type HoldGesture,
   type Parameter,
+  type ParameterValues,
   UNITS,
   type UnitName,
 } from "../../firmware-model/index.js";
 import { CY4672, type Device, type Key } from "./device.js";
 import { readKeyMap } from "./key-map.js";
+
+/** So that a virtual unit works on one cell too, and draws what its profile says. */
+const ANY_SUPPLY: Partial<ParameterValues> = {
+  "hid.minimumVolts": 0.8,
+  "mouse.cutOffVolts": 0.9,
+  "hid.voltageExponent": 0,
+};
 
 /** A device of another make, before its profile has said anything. Its pace errs on the slow side. */
 const UNKNOWN_DEVICE: Device = {
@@ -31,6 +39,7 @@ const UNKNOWN_DEVICE: Device = {
   },
   parameters: CY4672.parameters.map((parameter) => ({
     ...parameter,
+    value: ANY_SUPPLY[parameter.name] ?? parameter.value,
     provenance: "assumed",
     source: "not in the profile",
   })),

@@ -1,4 +1,5 @@
 import { defineScenario } from "hidbench";
+import { onlyWirelessUsb } from "../shared/applicability.js";
 import { HIDS, witnessOf } from "../shared/control.js";
 import { buttonBindStep } from "./button-bind-step.js";
 import { outOfBoxStep, storedBindStep, unbindStep } from "./kissbind-steps.js";
@@ -19,13 +20,13 @@ export default defineScenario({
     outOfBox: { default: true, description: "off for units that have been bound to others" },
   },
   steps(plan) {
-    return [
+    return onlyWirelessUsb(plan.device, [
       ...HIDS.map((unit) => outOfBoxStep(unit, plan)),
       ...HIDS.map((unit) => buttonBindStep(unit, plan)),
       bridgeTimeoutStep(witnessOf(plan.isWired), plan),
       ...HIDS.map((unit) => hidTimeoutStep(unit, plan)),
       ...HIDS.map((unit) => unbindStep(unit, plan)),
       ...HIDS.map((unit) => storedBindStep(unit, plan)),
-    ];
+    ]);
   },
 });

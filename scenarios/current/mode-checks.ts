@@ -1,6 +1,7 @@
 // Each limit has a floor as well: a meter that the unit's current bypasses reads nearly nothing.
 
-import type { Step } from "hidbench";
+import type { Device, Step } from "hidbench";
+import { needsParameters } from "../shared/applicability.js";
 import {
   GUIDE_TYPING,
   keyboardIdle,
@@ -24,18 +25,18 @@ import {
   TYPING_TEST,
   whileRunning,
 } from "./expected-currents.js";
-import { type ModeCheck, modeStep } from "./mode-step.js";
+import { forDevice, type ModeCheck, modeStep } from "./mode-step.js";
 
 /** More than this empties a pair of AA cells in about a year with the mouse untouched. */
 const ASLEEP = { min: 1e-6, max: 0.3e-3 };
 const TYPING_LIMITS = { min: 0.2e-3, max: 2e-3 };
 
 /** Idle, and typing with the charge that each keystroke adds to it. */
-export function keyboardSteps(): Step[] {
+export function keyboardSteps(device: Device): Step[] {
   let idle: ModeCurrent | undefined;
   const { keystrokesPerSecond } = GUIDE_TYPING;
-  return [
-    modeStep({
+  const checks: ModeCheck[] = [
+    {
       step: "keyboard idle",
       mode: keyboardIdle,
       name: "keyboard.idleCurrent",
@@ -47,8 +48,8 @@ export function keyboardSteps(): Step[] {
           idle = current;
         },
       },
-    }),
-    modeStep({
+    },
+    {
       step: "keyboard typing",
       mode: keyboardTyping(GUIDE_TYPING),
       name: "keyboard.typingCurrent",
@@ -66,15 +67,16 @@ export function keyboardSteps(): Step[] {
           });
         },
       },
-    }),
-    modeStep({
+    },
+    {
       step: "keyboard searching",
       mode: keyboardSearching,
       name: "keyboard.searchingCurrent",
       spec: { min: 0.2e-3, max: 30e-3 },
       expected: SEARCHING,
-    }),
+    },
   ];
+  return checks.map((check) => modeStep(forDevice(device, check)));
 }
 
 function onsetOf(rest: "rest2" | "rest3"): ModeCheck["derived"] {
@@ -91,40 +93,42 @@ function onsetOf(rest: "rest2" | "rest3"): ModeCheck["derived"] {
   };
 }
 
-export function mouseSteps({ rest3 }: { readonly rest3: boolean }): Step[] {
-  return [
-    modeStep({
+export function mouseSteps(device: Device, { rest3 }: { readonly rest3: boolean }): Step[] {
+  const checks: ModeCheck[] = [
+    {
       step: "mouse active",
       mode: mouseActive,
       name: "mouse.activeCurrent",
       spec: { min: 3e-3, max: 11e-3, parameter: "mouse.activeCurrentA" },
       expected: whileRunning("mouse.activeCurrentA"),
-    }),
-    modeStep({
+    },
+    {
       step: "mouse rest 1",
       mode: mouseRest1,
       name: "mouse.rest1Current",
       spec: { min: 0.5e-3, max: 2.8e-3, parameter: "mouse.rest1CurrentA" },
       expected: atConstantPower("mouse.rest1CurrentA"),
-    }),
-    modeStep({
+    },
+    {
       step: "mouse rest 2",
       mode: mouseRest2,
       name: "mouse.rest2Current",
       spec: { min: ASLEEP.min, parameter: "mouse.rest2CurrentA" },
       expected: atConstantPower("mouse.rest2CurrentA"),
       derived: onsetOf("rest2"),
-    }),
-    modeStep({
+      notApplicable: needsParameters(device, "mouse.rest2AfterMs"),
+    },
+    {
       step: "mouse rest 3",
       mode: mouseRest3,
       name: "mouse.rest3Current",
       spec: { ...ASLEEP, parameter: "mouse.rest3CurrentA" },
       expected: fixed("mouse.rest3CurrentA"),
       derived: onsetOf("rest3"),
-      notApplicable: rest3 ? undefined : "left out by rest3=false",
-    }),
+      notApplicable: rest3 ? needsParameters(device, "mouse.rest3AfterMs") : "left out by rest3=false",
+    },
   ];
+  return checks.map((check) => modeStep(forDevice(device, check)));
 }
 
 // The modes below are the CY4672's own.

@@ -1,4 +1,5 @@
 import {
+  type Device,
   defineStep,
   type Expectation,
   type MeasureSpec,
@@ -8,7 +9,7 @@ import {
   type StepContext,
 } from "hidbench";
 import type { CurrentMode, HeldMode, ModeCurrent } from "../shared/current-modes.js";
-import { type ExpectedCurrent, GUIDE_VOLTS } from "./expected-currents.js";
+import { type ExpectedCurrent, fixed, GUIDE_VOLTS } from "./expected-currents.js";
 
 export type ModeStepContext = StepContext<Role, string, Role>;
 
@@ -76,7 +77,8 @@ async function readMode(context: ModeStepContext, check: ModeCheck, held: HeldMo
   const { unit } = check.mode;
   const { supply } = bench[unit] as Partial<(typeof bench)[typeof unit]>;
   if (!supply) {
-    for (const volts of GUIDE_VOLTS) notMeasured(nameAt(check.name, volts), `not wired: ${unit}.supply`);
+    for (const volts of check.ownVolts ? [] : GUIDE_VOLTS)
+      notMeasured(nameAt(check.name, volts), `not wired: ${unit}.supply`);
     return { held, current: await held.read(), expected: onCells(check.expected, model) };
   }
   const read = async (): Promise<ModeResult> => ({
@@ -96,6 +98,18 @@ async function readMode(context: ModeStepContext, check: ModeCheck, held: HeldMo
   }
   await supply.setVolts(usualVolts);
   return meanOf(results, held);
+}
+
+/** The guide's voltages could harm a unit of another make, and its limits say nothing of one. */
+export function forDevice(device: Device, check: ModeCheck): ModeCheck {
+  if (device.wirelessUsb) return check;
+  const { parameter } = check.spec;
+  return {
+    ...check,
+    ownVolts: true,
+    spec: { parameter },
+    expected: parameter ? fixed(parameter) : check.expected,
+  };
 }
 
 /** Holds a unit in one mode, and measures its current at each of the guide's voltages. */

@@ -1,4 +1,5 @@
 import { defineScenario, type PlanContext, type Step } from "hidbench";
+import { onlyWirelessUsb } from "../shared/applicability.js";
 import { UNIT_OPTION, unitsOf } from "../shared/exercise.js";
 import { batteryLevelStep, cutOffStep } from "./battery-steps.js";
 import { keepAliveStep } from "./keep-alive.js";
@@ -10,12 +11,12 @@ type Plan = PlanContext<{ readonly rest3: boolean }>;
 function stepsOf(unit: "keyboard" | "mouse", plan: Plan): { generic: Step[]; cy4672: Step[] } {
   if (unit === "keyboard") {
     return {
-      generic: keyboardSteps(),
+      generic: keyboardSteps(plan.device),
       cy4672: [typingTestStep, keepAliveStep, batteryLevelStep(unit, plan)],
     };
   }
   return {
-    generic: mouseSteps(plan.options),
+    generic: mouseSteps(plan.device, plan.options),
     cy4672: [briefcaseStep, mouseOffStep, cutOffStep(plan), batteryLevelStep(unit, plan)],
   };
 }
@@ -30,6 +31,6 @@ export default defineScenario({
   steps: (plan) =>
     unitsOf(plan.options.unit).flatMap((unit) => {
       const { generic, cy4672 } = stepsOf(unit, plan);
-      return [...generic, ...cy4672];
+      return [...generic, ...onlyWirelessUsb(plan.device, cy4672)];
     }),
 });

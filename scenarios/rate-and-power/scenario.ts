@@ -1,4 +1,5 @@
 import { defineScenario } from "hidbench";
+import { onlyWirelessUsb } from "../shared/applicability.js";
 import { UNIT_OPTION, unitsOf } from "../shared/exercise.js";
 import { attenuationStep } from "./attenuation-step.js";
 import { interferenceStep } from "./interference-step.js";
@@ -26,13 +27,13 @@ export default defineScenario({
       description: "the generator's highest level",
     },
   },
-  steps: ({ options }) =>
+  steps: ({ device, options }) =>
     unitsOf(options.unit).flatMap((unit) => {
       const link: Link = { unit };
-      return [
+      return onlyWirelessUsb(device, [
         powerStep(link),
         attenuationStep(link, options.step),
         interferenceStep(link, options.step, options.interference),
-      ];
+      ]);
     }),
 });

@@ -1,4 +1,5 @@
 import { defineStep, type HidName, type PredictedRun, type Step } from "hidbench";
+import { needsParameters } from "../shared/applicability.js";
 import { ANSWER_MS, connect, tap, tapUntilSeen } from "../shared/control.js";
 import { exactly, inSeconds, predicted } from "../shared/estimates.js";
 import {
@@ -30,6 +31,7 @@ export function persistenceStep(unit: HidName, plan: Plan): Step {
   return defineStep({
     ...linkStepSettings(unit, plan, ["bridge.power", `${unit}.meter`]),
     name: `${unit} persistence`,
+    notApplicable: needsParameters(plan.device, `${unit}.txTimeoutMs`),
     measures: { [name]: { unit: "s", parameter: `${unit}.txTimeoutMs` }, [wakes]: { equals: true } },
     async run(context) {
       const { bench, model, measure } = context;

@@ -1,4 +1,5 @@
 import { defineScenario, type Step } from "hidbench";
+import { onlyWirelessUsb } from "../shared/applicability.js";
 import { HIDS, witnessOf } from "../shared/control.js";
 import { doubledMotionStep } from "./doubled-motion-step.js";
 import { fadeStep } from "./fade-step.js";
@@ -38,5 +39,5 @@ export default defineScenario({
     trials: { default: 5, min: 1, max: 100, integer: true, description: "of each upset, for each unit" },
     jamPower: { default: 0, unit: "dBm", min: -60, max: 20, description: "at the generator's connector" },
   },
-  steps: (plan) => [...genericSteps(plan), ...wirelessUsbSteps(plan)],
+  steps: (plan) => [...genericSteps(plan), ...onlyWirelessUsb(plan.device, wirelessUsbSteps(plan))],
 });

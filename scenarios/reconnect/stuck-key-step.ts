@@ -1,4 +1,5 @@
 import { defineStep, type Step } from "hidbench";
+import { needsParameters } from "../shared/applicability.js";
 import { ANSWER_MS, connect, timeToReport } from "../shared/control.js";
 import { inSeconds, predicted } from "../shared/estimates.js";
 import { modelTime, VARIANTS } from "../shared/trials.js";
@@ -12,6 +13,7 @@ export function stuckKeyStep(plan: Plan): Step {
   return defineStep({
     ...linkStepSettings("keyboard", plan, []),
     name: "stuck-key guard",
+    notApplicable: needsParameters(plan.device, "bridge.downKeyTimeoutMs"),
     measures: {
       "keyboard.heldKeyStaysDown": { equals: true },
       "bridge.releasesStuckKey": { equals: true },

@@ -1,8 +1,6 @@
 // Reasons for a step's `notApplicable`, on devices that are not the CY4672.
 
-import type { Device } from "hidbench";
-
-type ParameterName = Device["parameters"][number]["name"];
+import type { Device, ParameterName, Step } from "hidbench";
 
 export function needsWirelessUsb({ wirelessUsb }: Device): string | undefined {
   return wirelessUsb ? undefined : "not applicable: it needs WirelessUSB";
@@ -18,4 +16,8 @@ export function knownValue(device: Device, name: ParameterName): number | undefi
 export function needsParameters(device: Device, ...names: ParameterName[]): string | undefined {
   const unknown = names.filter((name) => knownValue(device, name) === undefined);
   return unknown.length > 0 ? `not applicable: the profile gives no ${unknown.join(" or ")}` : undefined;
+}
+
+export function onlyWirelessUsb(device: Device, steps: readonly Step[]): Step[] {
+  return steps.map((step) => ({ ...step, notApplicable: needsWirelessUsb(device) ?? step.notApplicable }));
 }

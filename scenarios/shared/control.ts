@@ -96,7 +96,7 @@ export async function tapUntilSeen(
 ): Promise<UsbEvent | undefined> {
   const { bench, clock } = context;
   const log = bench.bridge.usb.listen();
-  const endMs = clock.nowMs() + timeoutMs;
+  const endMs = clock.nowMs() + timeoutMs + context.device.timing.connectMs;
   while (clock.nowMs() < endMs && !log.events.some(control.isPress)) {
     const nextMs = clock.nowMs() + periodMs;
     await tap(context, control);
@@ -154,7 +154,7 @@ async function tryButtons(context: LinkContext, unit: HidName): Promise<Control 
 export async function tryToConnect(context: LinkContext, unit: HidName): Promise<Control | undefined> {
   await restart(context, unit);
   const control = await workingControl(context, unit);
-  const hasButtons = context.bench[unit].bind && context.bench.bridge.bind;
+  const hasButtons = context.device.wirelessUsb && context.bench[unit].bind && context.bench.bridge.bind;
   return control ?? (hasButtons ? tryButtons(context, unit) : undefined);
 }
 

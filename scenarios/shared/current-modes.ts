@@ -103,7 +103,8 @@ export function keyboardTyping(typing: Typing): CurrentMode {
 
 export const keyboardIdle = defineMode("keyboard", [], async (context) => {
   // Long enough for a unit that is not connected to have given up too.
-  await context.clock.sleep(SLOWEST * context.model.value("keyboard.txTimeoutMs"));
+  const searchMs = SLOWEST * context.model.value("keyboard.txTimeoutMs");
+  await context.clock.sleep(Math.max(searchMs, context.device.timing.idleMs));
   return steady(context, "keyboard");
 });
 
@@ -154,7 +155,7 @@ export const mouseActive = defineMode("mouse", ["mouse.motion"], async (context)
 
 /** It lasts only a few seconds, so read it at once. */
 export const mouseRest1 = defineMode("mouse", [], async (context) => {
-  await context.clock.sleep(REST_1_MS);
+  await context.clock.sleep(context.device.timing.idleMs);
   return steady(context, "mouse", READ_MS / 2);
 });
 
