@@ -84,6 +84,7 @@ const figure = z
       ...titled,
       columns: z.array(z.looseObject({ label: text, unit: text.optional() })),
       rows: z.array(z.array(value.nullable())),
+      headline: z.boolean().optional(),
     }),
     z.looseObject({
       kind: z.literal("states"),

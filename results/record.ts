@@ -117,6 +117,8 @@ export interface TableFigure {
   readonly title: string;
   readonly columns: readonly { readonly label: string; readonly unit?: string }[];
   readonly rows: readonly (readonly (MeasuredValue | null)[])[];
+  /** It sums up the run, so a report shows it under the verdict and not with its step. */
+  readonly headline?: boolean;
   readonly caption?: string;
 }
 

@@ -56,14 +56,14 @@ export function assessBandwidth(evidence: Case, trace: Trace): Finding {
     ),
     plot: {
       kind: "plot",
-      title: requirement.title,
+      title: `${requirement.title}: ${formatQuantity(widthHz, "Hz")}`,
       x: { label: "Frequency", unit: "Hz" },
       y: { label: "Against the peak", unit: "dB" },
       series: [
         { name: "Peak hold", x: trace.frequenciesHz, y: trace.levels.map((level) => level - peak.level) },
       ],
       spans: [
-        { label: formatQuantity(widthHz, "Hz"), from: lowHz, to: highHz },
+        { label: "", from: lowHz, to: highHz },
         ...outside.map(({ fromHz, toHz }) => ({ label: "Out of band", from: fromHz, to: toHz })),
       ],
       limitLines: dropDb === undefined ? [] : [{ label: `-${dropDb} dB`, y: -dropDb }],

@@ -73,6 +73,7 @@ export function coverageOf(rules: Rules, results: readonly PlacedResult[]): Cove
     sentence,
     table: {
       kind: "table",
+      headline: true,
       title: `${rules.name}: margins`,
       columns: labels.map((label) => ({ label })),
       rows: rules.requirements.flatMap((requirement) => rowsOf(requirement, results)),

@@ -101,13 +101,15 @@ export function levelPlot(
   ranges: readonly Range[],
 ): Figure<SeriesInput> {
   const unit = unitOf(evidence);
+  // Away from the marker, which has a label of its own.
+  const labelled = highest.frequencyHz >= (ranges.at(-1)?.fromHz ?? 0) ? 0 : ranges.length - 1;
   const limitLines = evidence.requirement.checks.flatMap((check) => {
     const { max = Number.NaN, aspect } = check;
     const creditDb = -averagingDb(evidence, check);
     const credit = creditDb > 0 ? ` + ${decibels(creditDb)} dB for duty cycle` : "";
     const label = `${aspect === "average" ? "Average limit" : "Limit"} ${decibels(max)} ${unit}${credit}`;
     return ranges.map(({ fromHz, toHz }, index) => ({
-      label: index === ranges.length - 1 ? label : "",
+      label: index === labelled ? label : "",
       y: max + creditDb,
       from: fromHz,
       to: toHz,
@@ -118,7 +120,7 @@ export function levelPlot(
     kind: "plot",
     title: evidence.requirement.title,
     x: { label: "Frequency", unit: "Hz" },
-    y: { label: "Corrected level", unit },
+    y: { label: "Level", unit },
     series,
     limitLines,
     markers: [{ label, x: highest.frequencyHz, y: highest.level }],

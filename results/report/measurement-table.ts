@@ -5,8 +5,9 @@ import type { Measurement } from "../record.js";
 import { badge, percent, table } from "./page-parts.js";
 
 export function measurementTable(measurements: readonly Measurement[]): Markup {
-  const headings = ["Measurement", "Measured", "Expected", "Limits", "", "Outcome"];
-  return table("measurements", headings, measurements.map(row));
+  const predicted = measurements.some(({ expected }) => expected);
+  const headings = ["Measurement", "Measured", predicted ? "Expected" : "", "Limits", "", "Outcome"];
+  return table(predicted ? "measurements" : "measurements unpredicted", headings, measurements.map(row));
 }
 
 function row(measurement: Measurement): Content[] {

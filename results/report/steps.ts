@@ -1,6 +1,6 @@
 import { formatQuantity } from "../format.js";
 import { type Content, type Markup, markup } from "../markup.js";
-import type { Attachment, Attempt, RunRecord, Step } from "../record.js";
+import type { Attachment, Attempt, Figure, RunRecord, Step } from "../record.js";
 import { drawFigure } from "./figures/draw-figure.js";
 import { measurementTable } from "./measurement-table.js";
 import { badge, percent, table } from "./page-parts.js";
@@ -30,6 +30,13 @@ function bar({ outcome, startSeconds, durationSeconds }: Attempt, runSeconds: nu
   return markup`<rect class="${outcome}" x="${percent(startSeconds / runSeconds)}" width="${width}" height="100%"/>`;
 }
 
+const isHeadline = (figure: Figure): boolean => figure.kind === "table" && figure.headline === true;
+
+export function headlines({ steps }: RunRecord, folderPath: string): Content {
+  const figures = steps.flatMap((step) => step.figures ?? []);
+  return figures.filter(isHeadline).map((figure) => drawFigure(figure, folderPath));
+}
+
 export function stepDetails({ steps }: RunRecord, folderPath: string): Content {
   return steps.map((step, index) => {
     if (!hasDetail(step)) return undefined;
@@ -51,7 +58,7 @@ function attemptBody({ problem, measurements, figures, attachments }: Attempt, f
   return [
     problem && markup`<p class="problem">${problem.message} <code>${problem.code}</code></p>`,
     measurements.length > 0 && measurementTable(measurements),
-    figures?.map((figure) => drawFigure(figure, folderPath)),
+    figures?.filter((figure) => !isHeadline(figure)).map((figure) => drawFigure(figure, folderPath)),
     attachments?.map(attachmentLink),
   ];
 }

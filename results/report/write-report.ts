@@ -5,7 +5,7 @@ import type { RunRecord } from "../record.js";
 import { REPORT_FILE } from "../store/layout.js";
 import { renderPage } from "./page.js";
 import { equipment, log, traceability } from "./run-details.js";
-import { stepDetails, timeline } from "./steps.js";
+import { headlines, stepDetails, timeline } from "./steps.js";
 import { summary, VERDICTS } from "./summary.js";
 
 export function writeReport(record: RunRecord, folderPath: string): void {
@@ -24,6 +24,7 @@ export function renderReport(record: RunRecord, folderPath: string): string {
     title: `${verdict}: ${record.unit.serial}, ${record.scenario}`,
     body: [
       summary(record),
+      headlines(record, folderPath),
       timeline(record),
       stepDetails(record, folderPath),
       equipment(record),

@@ -4,7 +4,7 @@ import { searchSweep, signalIn } from "../shared/on-air.js";
 import type { Survey, SurveyContext } from "./survey.js";
 import { Sweeps } from "./sweeps.js";
 
-const ZOOM_SPAN_HZ = 200e3;
+const ZOOM_SPAN_HZ = 400e3;
 const ZOOM_RBW_HZ = 3e3;
 
 export const NO_SIGNAL_ADVICE =
@@ -51,7 +51,7 @@ async function measureCarrier(
   const toleranceHz = options.frequencyTolerance / ppmOf(1);
   context.figure({
     kind: "plot",
-    title: "Frequency error",
+    title: `Frequency error, ${nominalHz / 1e6} MHz`,
     x: { label: `Offset from ${nominalHz / 1e6} MHz`, unit: "Hz" },
     y: { label: "At the analyser", unit: "dBm" },
     series: [{ name: "Carrier", x: trace.frequenciesHz.map((hertz) => hertz - nominalHz), y: trace.levels }],

@@ -94,7 +94,7 @@ function record(context: SurveyContext, survey: Survey, place: string, { results
         uncertainty: check.unit === "Hz" ? undefined : levelUncertaintyDb,
       });
   }
-  if (plot) context.figure(plot);
+  if (plot) context.figure({ ...plot, title: `${plot.title} (${place} channel)` });
 }
 
 async function measureModulated(

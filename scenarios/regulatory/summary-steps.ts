@@ -53,7 +53,7 @@ export function summaryStep(survey: Survey): Step {
   const rest = `the rest of ${rules.name}`;
   const atReducedPower = survey.options.paStep < FULL_POWER_STEP;
   return defineStep({
-    name: "summary",
+    name: "coverage",
     measures: {
       "rules.coverage": { unit: "%", better: "higher" },
       ...Object.fromEntries(elsewhere.map(({ name }) => [`rules.${name}`, {}])),

@@ -6,6 +6,8 @@ const LIMIT_COLOUR = "#b3202c";
 const INK = "#1c2330";
 const HEIGHT = 320;
 const PRINT_WIDTH = 700;
+/** Three plots fit on a page. */
+const PRINT_HEIGHT = 245;
 /** Above this, dots would hide the line. */
 const MOST_DOTTED_POINTS = 60;
 
@@ -35,7 +37,8 @@ function align(seriesPairs, logarithmic) {
 
 /** Wide enough for the limits and markers in view, as well as the points. */
 function rangeOfY(plot, chart, least, most) {
-  const { min, max } = chart.scales.x;
+  // The x scale is not stored until y has its range, but the x series already has the new one.
+  const { min, max } = chart.series[0];
   const inView = ({ x, from = x ?? -Infinity, to = x ?? Infinity }) => from <= max && to >= min;
   const marks = [...plot.limitLines, ...plot.markers].filter(inView).map((mark) => mark.y);
   const levels = [least, most, ...marks].filter((y) => Number.isFinite(y) && (y > 0 || !plot.decadeLabels));
@@ -172,9 +175,9 @@ function draw(element) {
   };
   element.setAttribute("role", "img");
   const chart = new uPlot(options, align(seriesPairs, Boolean(decades)), element);
-  const resize = (width) => chart.setSize({ width, height: HEIGHT });
+  const resize = (width, height = HEIGHT) => chart.setSize({ width, height });
   addEventListener("resize", () => resize(element.clientWidth));
-  addEventListener("beforeprint", () => resize(PRINT_WIDTH));
+  addEventListener("beforeprint", () => resize(PRINT_WIDTH, PRINT_HEIGHT));
   addEventListener("afterprint", () => resize(element.clientWidth));
 }
 
