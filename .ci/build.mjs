@@ -1,9 +1,10 @@
 // Bundles the package into dist/, or into the folder given. A bundle starts several times faster
 // than the same modules loaded one by one.
 import { execFileSync } from "node:child_process";
-import { chmodSync, cpSync, existsSync, readdirSync, rmSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { build } from "esbuild";
+import { thirdPartyLicences } from "./licences.mjs";
 
 const outdir = process.argv[2] ?? "dist";
 
@@ -13,12 +14,13 @@ const scenarios = readdirSync("scenarios").filter((name) => existsSync(`scenario
 const external = ["serialport", "node-hid", "johnny-five", "firmata-io", "jiti", "libsql", "pg", "vitest"];
 
 rmSync(outdir, { recursive: true, force: true });
-await build({
+const program = await build({
   entryPoints: {
     hidbench: "bench/cli/main.ts",
     index: "bench/index.ts",
     vitest: "bench/vitest/index.ts",
     "selftest-worker": "bench/selftest/worker-process.ts",
+    "station-worker": "bench/station/worker/worker-process.ts",
     "guard-process": "bench/safety/guard-process.ts",
     ...Object.fromEntries(scenarios.map((name) => [`scenario-${name}`, `scenarios/${name}/scenario.ts`])),
   },
@@ -37,6 +39,7 @@ await build({
   banner: {
     js: 'import { createRequire as bundleRequire } from "node:module"; const require = bundleRequire(import.meta.url);',
   },
+  metafile: true,
   logLevel: "warning",
 });
 chmodSync(`${outdir}/hidbench.js`, 0o755);
@@ -49,7 +52,11 @@ for (const top of ["bench", "drivers", "results", "scenarios"]) {
   }
 }
 
+const stationPage = JSON.parse(readFileSync("bench/station/page/build-options.json", "utf8"));
+const page = await build({ ...stationPage, metafile: true, outdir: `${outdir}/assets` });
+writeFileSync(`${outdir}/THIRD-PARTY-LICENSES.txt`, thirdPartyLicences(program, page));
+
 if (outdir === "dist") {
-  const flags = ["--declaration", "--emitDeclarationOnly", "--noCheck", "--outDir", "dist/types"];
-  execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", ...flags], { stdio: "inherit" });
+  const tsc = ["node_modules/typescript/bin/tsc", "--project", ".ci/tsconfig.types.json"];
+  execFileSync(process.execPath, tsc, { stdio: "inherit" });
 }
