@@ -120,7 +120,9 @@ export class RecordBuilder {
   #startStep(start: EventOf<"step-started">): void {
     const previous = this.#steps.get(start.step);
     const earlierAttempts = previous?.earlierAttempts ?? [];
-    if (previous) earlierAttempts.push(this.#attempt(previous));
+    // A step that was only passed over before the run was resumed has had no attempt.
+    const wasPassedOver = previous?.end?.ending === "skipped" && previous.measurements.size === 0;
+    if (previous && !wasPassedOver) earlierAttempts.push(this.#attempt(previous));
     this.#steps.set(start.step, {
       start,
       measurements: new Map(),

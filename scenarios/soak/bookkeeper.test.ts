@@ -10,7 +10,7 @@ const KEY = { name: "A", column: 0, row: 0, usagePage: 7, usage: 4 };
 const PRESS = { kind: "key", usagePage: 7, usage: 4, pressed: true, atMs: 0 } as const;
 
 function books(durationMs) {
-  const [ledger, keys, captures] = [emptyLedger(durationMs), new KeyCounter(), [] as Anomaly[]];
+  const [ledger, keys, captures] = [emptyLedger(durationMs, 0), new KeyCounter(), [] as Anomaly[]];
   const onCapture = (anomaly) => captures.push(anomaly);
   const keeper = new Bookkeeper({ ledger, keys, durationMs, checksKeys: true, idleAmps: 1e-3, onCapture });
   const add = (startMs, amps, coveredMs = 1000) => {

@@ -56,12 +56,15 @@ function soakedCurrents(ledger: Ledger, baseline: Baseline): UnitCurrents {
   const keystrokes = totalOf(ledger, "keystrokes");
   const typingSeconds = keystrokes / baseline.keystrokesPerSecond;
   const pauseSeconds = busySeconds - typingSeconds;
+  // Stalls that made the host leave keys out will have stretched others.
+  const stalledCoulombs = Math.abs(busy.coulombs * (1 - keystrokes / ledger.plannedKeystrokes));
   const typing =
     keystrokes < LEAST.keystrokes
       ? baseline.typing
       : {
           amps: (busy.coulombs - pauseSeconds * idle.amps) / typingSeconds,
-          uncertainty: (busy.uncertainty + Math.abs(pauseSeconds) * idle.uncertainty) / typingSeconds,
+          uncertainty:
+            (busy.uncertainty + stalledCoulombs + Math.abs(pauseSeconds) * idle.uncertainty) / typingSeconds,
         };
 
   const through = (mode: "idle" | "typing", soaked: Current): UnitCurrents["modes"]["idle"] =>

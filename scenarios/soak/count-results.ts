@@ -27,7 +27,7 @@ export const COUNT_MEASURES: Readonly<Record<string, MeasureSpec>> = {
 
 function reportKeys({ bench, measure, notMeasured }: SoakContext, ledger: Ledger): void {
   const [keystrokes, unverified] = [totalOf(ledger, "keystrokes"), totalOf(ledger, "unverified")];
-  measure("keyboard.keystrokes", keystrokes);
+  measure("keyboard.keystrokes", keystrokes, { note: `of ${ledger.plannedKeystrokes} in the usage model` });
   if (!bench.bridge.usb || keystrokes === 0) {
     const reason = bench.bridge.usb ? "no key was typed" : "not wired: bridge.usb";
     for (const name of Object.keys(KEY_MEASURES)) notMeasured(name, reason);

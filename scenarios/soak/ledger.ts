@@ -32,6 +32,8 @@ export interface Ledger {
   readonly counts: Record<Count, number[]>;
   /** The last that was reported in each period; 0 if none was. */
   readonly batteryLevels: number[];
+  /** What the usage model asks for in the whole soak. A host that stalls makes fewer. */
+  readonly plannedKeystrokes: number;
   /** How many anomalies have had their samples kept. */
   captures: number;
 }
@@ -40,7 +42,7 @@ export interface Ledger {
 const MOST_PERIODS = 168;
 const MINUTE_MS = 60_000;
 
-export function emptyLedger(durationMs: number): Ledger {
+export function emptyLedger(durationMs: number, plannedKeystrokes: number): Ledger {
   const noCharge = (): Charge => ({ durationMs: 0, coveredMs: 0, coulombs: 0, uncertaintyCoulombs: 0 });
   return {
     playedMs: 0,
@@ -49,6 +51,7 @@ export function emptyLedger(durationMs: number): Ledger {
     idle: noCharge(),
     counts: Object.fromEntries(COUNTS.map((name) => [name, [] as number[]])) as Ledger["counts"],
     batteryLevels: [],
+    plannedKeystrokes,
     captures: 0,
   };
 }

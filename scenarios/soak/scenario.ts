@@ -8,6 +8,7 @@ import { baselineOf, CHARGE_MEASURES, reportCharge } from "./charge-results.js";
 import { COUNT_MEASURES, reportCounts } from "./count-results.js";
 import { summaryFigures } from "./figures.js";
 import { emptyLedger, type Ledger } from "./ledger.js";
+import { keystrokesIn } from "./schedule.js";
 
 const DAY_SECONDS = 86_400;
 const SPARE_MS = 600_000;
@@ -63,7 +64,9 @@ export default defineScenario({
         // Without a supply each curve is one point, which stands for any voltage.
         const volts = context.bench.keyboard.supply?.volts() ?? 1;
         const baseline = baselineOf(measuredCurrents("keyboard", context.measuredSoFar()), volts);
-        const ledger = (context.checkpoint.restored as Ledger | undefined) ?? emptyLedger(durationMs);
+        const ledger =
+          (context.checkpoint.restored as Ledger | undefined) ??
+          emptyLedger(durationMs, keystrokesIn(rows, durationMs));
         if (ledger.playedMs < durationMs) {
           await restart(anyContext, "keyboard");
           const idleAmps = baseline.idle.amps + baseline.idle.uncertainty;

@@ -36,3 +36,9 @@ export function* keystrokesBetween(
     }
   }
 }
+
+export function keystrokesIn(rows: Usage["keyboard"], durationMs: number): number {
+  let count = 0;
+  for (const _keystroke of keystrokesBetween(rows, 0, durationMs)) count++;
+  return count;
+}

@@ -12,7 +12,8 @@ export function showProgress(run: Run): void {
   const running = new Map<number, string>();
   const { yellow } = colorsFor(process.stderr);
   const total = run.plan.steps.length;
-  let ended = [...(run.interrupted?.steps.values() ?? [])].filter((state) => state === "finished").length;
+  const kept = [...(run.interrupted?.steps.values() ?? [])].filter((state) => state === "finished").length;
+  let ended = kept;
   let plainUpdateMs = performance.now();
 
   const redraw = (): void =>
@@ -29,6 +30,7 @@ export function showProgress(run: Run): void {
 
   run.events$.subscribe({
     next(event) {
+      if (event.type === "run-resumed") ended = kept;
       if (event.type === "step-started") running.set(event.step, event.name);
       if (event.type === "log") {
         const message = printable(event.message);
