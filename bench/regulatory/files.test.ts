@@ -89,6 +89,11 @@ describe("transmit plans", () => {
     },
   );
 
+  it("refuses a duration that may have a thousands point", () => {
+    const file = fileWith("Channel;Duration (s)\nlow;1.200\n");
+    expect(() => readTransmitPlan({ file, channels: "" }, defaults)).toThrow(/"1.200" is not a whole number/);
+  });
+
   it("fills a table's empty cells from the options", () => {
     const file = fileWith("Channel,Signal,PA step,Duration\nlow,,,\n2441 MHz,random,5,10 min\n");
     expect(readTransmitPlan({ file, channels: "" }, defaults)).toEqual([

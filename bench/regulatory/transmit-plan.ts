@@ -70,8 +70,11 @@ function fromFile(path: string, defaults: Defaults): Transmission[] {
     if (!(Number.isInteger(paStep) && paStep >= 0 && paStep <= 7))
       throw refuse("paStep", "a PA step from 0 to 7");
     const seconds = row.quantity("duration", "s") ?? defaults.seconds;
-    if (!(seconds >= 1 && seconds <= LONGEST_SECONDS))
-      throw refuse("duration", "a duration from 1 s to 24 h");
+    // This also catches 1.200 that was written for 1200.
+    const isWhole = Math.abs(seconds - Math.round(seconds)) < 1e-6;
+    if (!(isWhole && seconds >= 1 && seconds <= LONGEST_SECONDS)) {
+      throw refuse("duration", "a whole number of seconds from 1 s to 24 h");
+    }
     return { channel, signal, paStep, seconds: Math.round(seconds) };
   });
 }

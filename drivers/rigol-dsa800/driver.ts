@@ -1,13 +1,9 @@
-import * as z from "zod";
+import type * as z from "zod";
+import { modelSetting } from "../analyzer/model-setting.js";
 import { type AnalyzerDialect, ONE_THREE_TEN_HZ, openScpiAnalyzer } from "../analyzer/scpi-analyzer.js";
 import { defineDriver } from "../driver.js";
 
-const settings = z.strictObject({
-  model: z
-    .enum(["DSA815", "DSA832", "DSA875"])
-    .default("DSA875")
-    .describe("What a virtual bench emulates. A real analyser says what it is"),
-});
+const settings = modelSetting("DSA875", "DSA832", "DSA815");
 
 export type RigolSettings = z.output<typeof settings>;
 

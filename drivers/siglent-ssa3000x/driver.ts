@@ -1,13 +1,9 @@
-import * as z from "zod";
+import type * as z from "zod";
+import { modelSetting } from "../analyzer/model-setting.js";
 import { type AnalyzerDialect, ONE_THREE_TEN_HZ, openScpiAnalyzer } from "../analyzer/scpi-analyzer.js";
 import { defineDriver } from "../driver.js";
 
-const settings = z.strictObject({
-  model: z
-    .enum(["SSA3021X", "SSA3032X"])
-    .default("SSA3032X")
-    .describe("What a virtual bench emulates. A real analyser says what it is"),
-});
+const settings = modelSetting("SSA3032X", "SSA3021X");
 
 export type SiglentSettings = z.output<typeof settings>;
 

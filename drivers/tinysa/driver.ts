@@ -1,4 +1,5 @@
-import * as z from "zod";
+import type * as z from "zod";
+import { modelSetting } from "../analyzer/model-setting.js";
 import { type SweepProcedure, sweeper } from "../analyzer/sweeper.js";
 import type { AnalyzerLimits, SweepSettings } from "../capabilities/spectrum-analyzer.js";
 import { type DriverContext, defineDriver, type Instrument } from "../driver.js";
@@ -6,12 +7,7 @@ import { Conversation } from "../transports/conversation.js";
 import { parseLevel, parseSetting } from "./protocol.js";
 import { REPLY_MS, Shell } from "./shell.js";
 
-const settings = z.strictObject({
-  model: z
-    .enum(["basic", "ultra"])
-    .default("ultra")
-    .describe("What a virtual bench emulates. A real analyser says what it is"),
-});
+const settings = modelSetting("ultra", "basic");
 
 export type TinySaSettings = z.output<typeof settings>;
 
