@@ -22,7 +22,7 @@ function books(durationMs) {
     const coulombs = (amps * coveredMs) / 1000;
     keeper.addBlock({ startMs, durationMs: 1000, coveredMs, coulombs, uncertaintyCoulombs: 0, samples }, 0);
   };
-  return { ledger, keeper, captures, add };
+  return { ledger, keys, keeper, captures, add };
 }
 
 describe("the schedule", () => {
@@ -78,6 +78,15 @@ describe("the bookkeeper", () => {
       coulombs: expect.closeTo(6e-3, 9),
       uncertainty: expect.closeTo(1.5e-3, 9),
     });
+  });
+
+  it("does not take the first key after a rest for a high idle current", () => {
+    const { ledger, keys, keeper, add } = books(5000);
+    for (const [second, amps] of [1e-3, 0.01, 0.01, 1e-3, 1e-3].entries()) add(1000 * second, amps);
+    keys.typed(KEY, 2100);
+    keys.heard(PRESS, 2110);
+    keeper.settle(5000);
+    expect([totalOf(ledger, "anomalies"), ledger.idle.durationMs]).toEqual([0, 2000]);
   });
 
   it("follows the receiver's counter across its wrap", () => {

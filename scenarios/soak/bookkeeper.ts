@@ -21,6 +21,8 @@ export interface Books {
 
 /** A keyboard is still busy for a moment after a key. */
 const AFTER_KEY_MS = 1000;
+/** A multimeter's readings carry no times, so a block may really have ended this much later. */
+const BEFORE_KEY_MS = 500;
 const HIGH_IDLE_RATIO = 3;
 /** Three seconds of a PPK2 take 1.2 MB, so this keeps a day under 25 MB. */
 const CAPTURES = { atOnce: 4, perDay: 16 };
@@ -91,8 +93,8 @@ export class Bookkeeper {
 
   private enterKeys(endMs: number): string[] {
     const { ledger, keys, checksKeys } = this.books;
+    if (keys.anyBefore(endMs + BEFORE_KEY_MS)) this.busyUntilMs = endMs + AFTER_KEY_MS;
     const { keystrokes, unverified, lost, doubled } = keys.settle(endMs);
-    if (keystrokes > 0) this.busyUntilMs = endMs + AFTER_KEY_MS;
     count(ledger, "keystrokes", keystrokes);
     if (!checksKeys) return [];
     count(ledger, "unverified", unverified);

@@ -43,6 +43,11 @@ export class KeyCounter {
     else this.straysAtMs.push(atMs);
   }
 
+  /** Of the keystrokes that are not settled yet. */
+  anyBefore(untilMs: number): boolean {
+    return (this.open[0]?.atMs ?? untilMs) < untilMs;
+  }
+
   /** Closes the books on all that was typed before `untilMs`, whose reports must have had time to arrive. */
   settle(untilMs: number): KeyCounts {
     const due = this.open.filter(({ atMs }) => atMs < untilMs);
