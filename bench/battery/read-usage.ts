@@ -96,7 +96,11 @@ function tableEntries(path: string): { sha256: string; entries: Entry[] } {
   return { sha256, entries };
 }
 
-const plain = (text = ""): string => text.normalize("NFKC").toLowerCase().replace(/[\s_-]/g, "");
+const plain = (text = ""): string =>
+  text
+    .normalize("NFKC")
+    .toLowerCase()
+    .replace(/[\s_-]/g, "");
 
 function readMode({ device, mode: written = "", fail }: Entry): { unit: HidName; mode: UsageMode } {
   const units = device === undefined ? UNITS : UNITS.filter((unit) => unit === plain(device));
