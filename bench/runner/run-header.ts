@@ -17,7 +17,7 @@ export interface RunIdentity {
   readonly virtualUnit?: Pick<RunHeader["bench"], "seed" | "faults" | "altered">;
 }
 
-function loginName(): string {
+export function loginName(): string {
   try {
     return userInfo().username;
   } catch {

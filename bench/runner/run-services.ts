@@ -6,6 +6,7 @@ import type { Checkpoints } from "./checkpoints.js";
 import type { InterruptedRun } from "./interrupted-run.js";
 import type { Plan } from "./plan.js";
 import type { RunLog } from "./run-log.js";
+import type { RunTurns } from "./run-turns.js";
 import type { Watchdog } from "./watchdog.js";
 
 export interface Progress {
@@ -30,6 +31,7 @@ export interface RunServices {
   readonly interrupted: InterruptedRun | undefined;
   readonly progress$: Subject<Progress>;
   readonly running: Set<RunningAttempt>;
+  readonly turns: RunTurns;
   /** Whether the run has been aborted, or halted by a fault of the bench. */
   isStopping(): boolean;
   ask(prompt: Prompt, scope?: Scope): Promise<string>;

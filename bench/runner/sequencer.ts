@@ -58,17 +58,34 @@ export class Sequencer {
       if (!(await this.usabilityOf(name).promise))
         return this.skip(planned, "step.skipped", `"${name}" did not pass`);
     }
-    return this.services.fixture.bench.inTurn(this.resourcesOf(planned), async () => {
-      const reason = phase === "cleanup" ? undefined : this.reasonToStop();
+    return this.runInTurn(planned);
+  }
+
+  private async runInTurn(planned: PlannedStep): Promise<boolean> {
+    const { turns, progress$ } = this.services;
+    const isCleanup = planned.phase === "cleanup";
+    const turn = await turns.take(this.resourcesOf(planned), isCleanup, () =>
+      progress$.next({ step: planned.index, message: "waiting for its turn" }),
+    );
+    let wasCutShort = false;
+    try {
+      const reason = isCleanup ? undefined : this.reasonToStop();
       if (reason) return this.skip(planned, "step.skipped", reason);
-      return this.conclude(planned, await this.attemptWithRetries(planned));
-    });
+      const outcome = await this.attemptWithRetries(planned);
+      wasCutShort = outcome === "error" || outcome === "aborted";
+      return this.conclude(planned, outcome);
+    } finally {
+      if (wasCutShort) turn.keep();
+      else turn.release();
+    }
   }
 
   private conclude({ step, phase }: PlannedStep, outcome: StepOutcome): boolean {
     const failureStops = phase === "setup" || this.services.plan.scenario.stopOnFailure;
-    if (outcome === "error" || (outcome === "fail" && failureStops))
+    if (outcome === "error" || (outcome === "fail" && failureStops)) {
       this.stoppedBecause ??= `"${step.name}" did not pass`;
+      this.services.turns.stopWaiting();
+    }
     return outcome === "pass";
   }
 

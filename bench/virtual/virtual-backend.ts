@@ -7,13 +7,16 @@ import type { VirtualWorld } from "./virtual-world.js";
 
 /** Puts an emulator where each port would be. */
 export class VirtualBackend implements Backend {
-  readonly clock = new VirtualClock();
+  readonly clock: VirtualClock;
   private loadedWorld: Promise<VirtualWorld> | undefined;
 
   constructor(
     private readonly config: BenchConfig,
     private readonly recipe: UnitRecipe,
-  ) {}
+    speed = 0,
+  ) {
+    this.clock = new VirtualClock(speed);
+  }
 
   /** Made on first use, so that a scenario with no fixtures starts quickly. */
   world(): Promise<VirtualWorld> {

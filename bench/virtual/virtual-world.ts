@@ -30,6 +30,7 @@ export class VirtualWorld {
   }
 
   insertKit(fixtureIndex: number, recipe: UnitRecipe): void {
+    this.medium.removeKit(fixtureIndex);
     this.fixtures[fixtureIndex]?.insert(...this.makeKit(fixtureIndex, recipe));
   }
 

@@ -3,6 +3,9 @@ import { Timeline } from "./timeline.js";
 
 // Lets signals and real I/O through while a simulation is busy on its own.
 const ACTIONS_PER_TURN = 20_000;
+const PACE_TICK_MS = 10;
+// Time in which the clock stood still, or the host was slow, is not made up for beyond this.
+const MOST_CATCH_UP_MS = 50;
 
 /** Jumps from deadline to deadline whenever the program is idle and waiting for one. */
 export class VirtualClock implements Clock {
@@ -12,6 +15,11 @@ export class VirtualClock implements Clock {
   private holds = 0;
   private turnRequested = false;
   private programHasWork = false;
+  private paced = { atWallMs: 0, horizonMs: 0 };
+  private paceTimer: NodeJS.Timeout | undefined;
+
+  /** `speed` holds the clock to so many times real time, for a person to watch. At 0 it runs flat out. */
+  constructor(private readonly speed = 0) {}
 
   nowMs(): number {
     return this.simulation.nowMs();
@@ -67,12 +75,31 @@ export class VirtualClock implements Clock {
     this.turnRequested = false;
     if (this.holds > 0 || this.awaitedTimers === 0) return;
     this.programHasWork = false;
+    const horizonMs = this.speed > 0 ? this.moveHorizon() : undefined;
+    let isEarly = false;
     try {
       for (let actions = 0; actions < ACTIONS_PER_TURN && !this.programHasWork; actions++) {
+        isEarly = horizonMs !== undefined && (this.simulation.nextDueMs() ?? 0) > horizonMs;
+        if (isEarly) break;
         if (!this.simulation.runNext()) break;
       }
     } finally {
-      this.requestTurn();
+      if (isEarly) this.waitForWallClock();
+      else this.requestTurn();
     }
+  }
+
+  /** How far the pace lets time go by now. */
+  private moveHorizon(): number {
+    const atWallMs = performance.now();
+    const earnedMs = this.paced.horizonMs + (atWallMs - this.paced.atWallMs) * this.speed;
+    this.paced = { atWallMs, horizonMs: Math.min(earnedMs, this.nowMs() + MOST_CATCH_UP_MS * this.speed) };
+    return this.paced.horizonMs;
+  }
+
+  private waitForWallClock(): void {
+    this.simulation.runUntil(this.paced.horizonMs);
+    clearTimeout(this.paceTimer);
+    this.paceTimer = setTimeout(() => this.requestTurn(), PACE_TICK_MS);
   }
 }

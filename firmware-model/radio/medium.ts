@@ -54,9 +54,9 @@ export interface Ack {
 
 /** The air that kits and testers share. Packets do not collide with each other. */
 export class RadioMedium {
-  private readonly stations: Station[] = [];
+  private stations: Station[] = [];
   private readonly emissionListeners: ((emission: Emission) => void)[] = [];
-  private readonly interferenceListeners: (() => void)[] = [];
+  private readonly interferenceListeners = new Map<Station, () => void>();
   private readonly random: () => number;
   private readonly fadeDb: () => number;
   private readonly lossless: boolean;
@@ -82,7 +82,7 @@ export class RadioMedium {
   setInterferer(interferer: Interferer | undefined): void {
     this.interferer = interferer;
     this.interfererSinceMs = this.scheduler.nowMs();
-    for (const listener of this.interferenceListeners) listener();
+    for (const listener of this.interferenceListeners.values()) listener();
   }
 
   /** Called as each emission starts, and again with the real `endMs` when an open-ended one stops. */
@@ -94,8 +94,16 @@ export class RadioMedium {
     this.stations.push(station);
   }
 
-  onInterferenceChange(listener: () => void): void {
-    this.interferenceListeners.push(listener);
+  /** Takes a fixture's units off the air for good. */
+  removeKit(fixtureIndex: number): void {
+    const leaves = (station: Station): boolean =>
+      station.name !== "tester" && station.fixtureIndex === fixtureIndex;
+    for (const station of this.stations.filter(leaves)) this.interferenceListeners.delete(station);
+    this.stations = this.stations.filter((station) => !leaves(station));
+  }
+
+  onInterferenceChange(station: Station, listener: () => void): void {
+    this.interferenceListeners.set(station, listener);
   }
 
   get isWatched(): boolean {
@@ -153,7 +161,8 @@ export class RadioMedium {
     const { values } = to;
     const withTester = from.name === "tester" || to.name === "tester";
     const acrossM = values[withTester ? "fixture.testerDistanceM" : "fixture.distanceM"];
-    const alongM = (from.fixtureIndex - to.fixtureIndex) * values["fixture.spacingM"];
+    // A tester that serves several fixtures is coupled equally to each, or one limit could not suit them all.
+    const alongM = withTester ? 0 : (from.fixtureIndex - to.fixtureIndex) * values["fixture.spacingM"];
     const attenuated = !withTester && (from.name === "bridge") !== (to.name === "bridge");
     const pathDb = freeSpaceLossDb(Math.hypot(acrossM, alongM)) + values["fixture.excessLossDb"];
     const deafnessDb = lossOnChannelDb(to.defects.receiveLoss, to.channel);

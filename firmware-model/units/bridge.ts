@@ -42,7 +42,7 @@ export class Bridge extends Board<"bind"> implements BridgeTerminals {
     this.usb = new BridgeUsb(this, identity.defects, surroundings.keyLayout.rollover);
     this.data = new BridgeData(identity, this.values, this.usb, () => this.machine.send("KISSBIND_REQUEST"));
     this.radio.receiveCorrupt = () => this.countCorrupt();
-    surroundings.medium.onInterferenceChange(() => {
+    surroundings.medium.onInterferenceChange(this.radio, () => {
       if (this.machine.state === "data" && !this.modeTask.isRunning) this.modeTask.start(this.watchNoise());
     });
   }
