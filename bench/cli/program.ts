@@ -15,6 +15,7 @@ import { addResultsCommand } from "./commands/results.js";
 import { addResumeCommand } from "./commands/resume.js";
 import { addRunCommand } from "./commands/run.js";
 import { addSelftestCommand } from "./commands/selftest.js";
+import { addStationCommand } from "./commands/station.js";
 import { EXIT, statusOfError } from "./exit-status.js";
 
 /**
@@ -31,6 +32,7 @@ export function buildProgram(): Command {
     .addHelpText("after", "\nExample:\n  hidbench run production");
   addRunCommand(program);
   addResumeCommand(program);
+  addStationCommand(program);
   addCalibrateCommand(program);
   addSelftestCommand(program);
   addListCommand(program);

@@ -66,7 +66,7 @@ function applyChange(kit: Kit, medium: RadioMedium, change: Change): void {
   else medium.setInterferer(change.interference);
 }
 
-class NominalKit implements PredictedRun {
+export class NominalKit implements PredictedRun {
   readonly usb: UsbEvent[] = [];
   readonly transitions: Transition[] = [];
   readonly packets: SentPacket[] = [];
@@ -162,14 +162,20 @@ class NominalKit implements PredictedRun {
   }
 }
 
+/** What brings a new model to where the fixture's units stand. */
+export function standingChanges({ applied, wiring }: StepAccess["fixture"]): Change[] {
+  const standing: Change[] = [...applied.values()];
+  // With no switch on its power, a bridge is simply plugged in.
+  if (!wiring["bridge.power"])
+    standing.unshift({ kind: "power", unit: "bridge", volts: UNMETERED_VOLTS.bridge });
+  return standing;
+}
+
 export function follow(access: StepAccess, options: FollowOptions): Prediction {
   const { variants = 1 } = options;
   const { fixture } = access;
   const { device } = fixture.bench.config;
-  const standing: Change[] = [...fixture.applied.values()];
-  // With no switch on its power, a bridge is simply plugged in.
-  if (!fixture.wiring["bridge.power"])
-    standing.unshift({ kind: "power", unit: "bridge", volts: UNMETERED_VOLTS.bridge });
+  const standing = standingChanges(fixture);
   const start = (variant: number): NominalKit =>
     new NominalKit(device, variant, options, access.nowMs(), standing);
   const kits = [start(0), ...Array.from({ length: variants - 1 }, (_, index) => start(index + 1))] as const;

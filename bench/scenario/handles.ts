@@ -46,7 +46,7 @@ export interface Handles extends Omit<Capabilities, "switch" | "matrix" | "usb" 
   switch: Contact;
   matrix: Keys;
   usb: Usb;
-  meter: Omit<CurrentMeter, "powerPath">;
+  meter: Omit<CurrentMeter, "powerPath" | "overheard$">;
   /** The unit's `battery` switches it on and off. */
   supply: Pick<Supply, "setVolts" | "volts">;
 }

@@ -44,6 +44,8 @@ export interface CurrentMeter {
   trace(durationMs: number, during?: () => Promise<unknown>): Promise<SampleBlock>;
   /** Consecutive blocks of about a second each, for as long as it is subscribed. */
   integrate(): Observable<ChargeBlock>;
+  /** For display: the samples behind whatever is being measured. Subscribing starts nothing. */
+  readonly overheard$?: Observable<SampleBlock>;
   /** Present on a meter that passes no current until it is told to. */
   readonly powerPath?: Switch;
 }

@@ -1,4 +1,4 @@
-import { filter, firstValueFrom, lastValueFrom, map, Observable, takeWhile } from "rxjs";
+import { filter, firstValueFrom, lastValueFrom, map, Observable, Subject, takeWhile, tap } from "rxjs";
 import type {
   ChargeBlock,
   CurrentMeter,
@@ -45,6 +45,7 @@ function samplesBefore(block: SampleBlock, timeMs: number): number {
 /** Samples are never filtered: smoothing the spikes of a range switch would change the charge. */
 export class Ppk2Meter implements CurrentMeter {
   readonly gainUncertainty = GAIN_UNCERTAINTY;
+  readonly overheard$ = new Subject<SampleBlock>();
 
   constructor(
     private readonly name: string,
@@ -114,6 +115,7 @@ export class Ppk2Meter implements CurrentMeter {
         return { ...block, startMs, amps: block.amps.subarray(early) };
       }),
       filter(({ amps }) => amps.length > 0),
+      tap((block) => this.overheard$.next(block)),
     );
   }
 

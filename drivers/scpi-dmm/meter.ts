@@ -1,4 +1,4 @@
-import { Observable } from "rxjs";
+import { Observable, Subject } from "rxjs";
 import type { ChargeBlock, CurrentMeter, CurrentReading, SampleBlock } from "../capabilities/index.js";
 import { checkDuration } from "../metering/duration.js";
 import { type Accuracy, chargeOf, readingOf, Tally } from "../metering/tally.js";
@@ -31,6 +31,7 @@ export interface DmmParts {
 
 /** An integrating multimeter on a fixed range. It does one thing at a time. */
 export class DmmMeter implements CurrentMeter {
+  readonly overheard$ = new Subject<SampleBlock>();
   readonly gainUncertainty: number;
   private readonly turns = new Turns();
   private integration: { readonly abort: AbortController; complete(): void } | undefined;
@@ -78,7 +79,9 @@ export class DmmMeter implements CurrentMeter {
       // The turn lasts until the meter is done, even if the stimulus fails first.
       await Promise.allSettled([digitising.amps, stimulating]);
       await stimulating;
-      return { ...digitising, amps: await digitising.amps };
+      const block = { ...digitising, amps: await digitising.amps };
+      this.overheard$.next(block);
+      return block;
     });
   }
 
@@ -161,7 +164,9 @@ export class DmmMeter implements CurrentMeter {
           fetched < count ? askedMs - longestPeriodMs : 0,
         );
         const intervalMs = (endMs - cursorMs) / readings.length;
-        take({ startMs: cursorMs, intervalMs, amps: Float32Array.from(readings) });
+        const block = { startMs: cursorMs, intervalMs, amps: Float32Array.from(readings) };
+        take(block);
+        this.overheard$.next(block);
         cursorMs = endMs;
       }
     }
