@@ -1,4 +1,5 @@
 import { statSync } from "node:fs";
+import { createRequire } from "node:module";
 import { dirname, sep } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { InputError, messageOf } from "../../drivers/errors.js";
@@ -12,7 +13,9 @@ async function importFile(path: string): Promise<{ default?: unknown }> {
   const isShipped = dirname(path) + sep === CODE_FOLDER || path.startsWith(`${CODE_FOLDER}scenarios${sep}`);
   if (isShipped) return import(pathToFileURL(path).href);
   // "hidbench" is handed over as this very copy, so a user's file needs no node_modules and no build step.
-  const [{ createJiti }, { userModules }] = await Promise.all([import("jiti"), import("./user-modules.js")]);
+  const { userModules } = await import("./user-modules.js");
+  // Importing it would have Node.js scan all of its source for exports first.
+  const { createJiti }: typeof import("jiti") = createRequire(import.meta.url)("jiti");
   const jiti = createJiti(import.meta.url, {
     virtualModules: userModules,
     interopDefault: false,
