@@ -2,10 +2,10 @@
 
 import { describe, expect, it } from "vitest";
 import { CATALOG } from "./catalog.js";
-import { faultyRig } from "./emulation/faulty-rig.js";
+import { EXERCISES } from "./emulation/exercises.test-support.js";
+import { faultyRig } from "./emulation/faulty-rig.test-support.js";
 import { seededRandom } from "./emulation/random.js";
-import { EXERCISES } from "./emulation/test-exercises.js";
-import { TestWorld } from "./emulation/test-world.js";
+import { TestWorld } from "./emulation/world.test-support.js";
 import { InstrumentError } from "./errors.js";
 import { withDeadline } from "./time/clock.js";
 import { VirtualClock } from "./time/virtual-clock.js";

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { channelFrequencyHz, transitionsOf, valuesWithSpread } from "./index.js";
-import { bytesOf, connected, hex, Rig } from "./test-rig.js";
+import { bytesOf, connected, hex, Rig } from "./rig.test-support.js";
 
 const channelOf = (rig) => rig.kit.bridge.usb.getFeature(1, 4)[2];
 const jam = (rig, channel, pulse?) =>

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { compareRuns } from "./compare.js";
-import { sampleRecord } from "./fixtures/sample-runs.js";
+import { sampleRecord } from "./fixtures/sample-runs.test-support.js";
 
 const runWith = (value, more) =>
   sampleRecord({ steps: [{ readings: [{ name: "m", unit: "", value, ...more }] }] });

@@ -4,8 +4,8 @@ import { fileURLToPath } from "node:url";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import { expect, test } from "vitest";
 import * as z from "zod";
-import { storeFullRun } from "./fixtures/full-run.js";
-import { scratchFolder } from "./fixtures/scratch-folder.js";
+import { storeFullRun } from "./fixtures/full-run.test-support.js";
+import { scratchFolder } from "./fixtures/scratch-folder.test-support.js";
 import { readRecord } from "./read-record.js";
 import { recordSchema } from "./record-schema.js";
 

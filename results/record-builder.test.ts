@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { idleCurrent, recordOf, sampleEvents, sampleRecord } from "./fixtures/sample-runs.js";
+import { idleCurrent, recordOf, sampleEvents, sampleRecord } from "./fixtures/sample-runs.test-support.js";
 
 const good = { readings: [idleCurrent(40e-6)] };
 const bad = { readings: [idleCurrent(70e-6)] };

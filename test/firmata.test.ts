@@ -4,7 +4,7 @@ import { describe, expect, it, onTestFinished } from "vitest";
 import { seededRandom } from "../drivers/emulation/random.js";
 import { UNWIRED } from "../drivers/emulation/unwired.js";
 import { StandardFirmata } from "../drivers/firmata/standard-firmata.js";
-import { bytesOf, hexOf } from "../drivers/firmata/test-tap.js";
+import { bytesOf, hexOf } from "../drivers/firmata/tap.test-support.js";
 import crosspointDriver from "../drivers/firmata-crosspoint/driver.js";
 import motionDriver from "../drivers/firmata-motion/driver.js";
 import relayDriver from "../drivers/firmata-relay/driver.js";

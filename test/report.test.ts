@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Browser } from "playwright-core";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { storeFullRun } from "../results/fixtures/full-run.js";
+import { storeFullRun } from "../results/fixtures/full-run.test-support.js";
 import { writeReport } from "../results/report/write-report.js";
 import { launchChromium, watchedPage } from "./support/browser.js";
 

@@ -2,10 +2,10 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { storeFullRun } from "../results/fixtures/full-run.js";
-import { storeLineWeek } from "../results/fixtures/line-week.js";
-import { idleCurrent, storeSampleRun } from "../results/fixtures/sample-runs.js";
-import { scratchFolder } from "../results/fixtures/scratch-folder.js";
+import { storeFullRun } from "../results/fixtures/full-run.test-support.js";
+import { storeLineWeek } from "../results/fixtures/line-week.test-support.js";
+import { idleCurrent, storeSampleRun } from "../results/fixtures/sample-runs.test-support.js";
+import { scratchFolder } from "../results/fixtures/scratch-folder.test-support.js";
 import { hidbench } from "./support/hidbench-process.js";
 
 const SERIAL = `=<a b="c">&]]>\u001b[2J, µ`;

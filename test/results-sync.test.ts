@@ -4,9 +4,9 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { CentralDatabase } from "../results/database/central-database.js";
 import { ResultsIndex } from "../results/database/results-index.js";
 import { syncResults } from "../results/database/sync.js";
-import { expectLineWeek, storeLineWeek } from "../results/fixtures/line-week.js";
-import { idleCurrent, sampleRecord, storeSampleRun } from "../results/fixtures/sample-runs.js";
-import { scratchFolder } from "../results/fixtures/scratch-folder.js";
+import { expectLineWeek, storeLineWeek } from "../results/fixtures/line-week.test-support.js";
+import { idleCurrent, sampleRecord, storeSampleRun } from "../results/fixtures/sample-runs.test-support.js";
+import { scratchFolder } from "../results/fixtures/scratch-folder.test-support.js";
 import { hidbench } from "./support/hidbench-process.js";
 import { createPostgres, type Postgres } from "./support/postgres.js";
 

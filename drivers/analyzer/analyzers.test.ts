@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { rig } from "../emulation/test-rig.js";
-import { Wiretap } from "../emulation/test-wiretap.js";
+import { rig } from "../emulation/rig.test-support.js";
+import { Wiretap } from "../emulation/wiretap.test-support.js";
 import rigol from "../rigol-dsa800/driver.js";
 import rigolEmulator from "../rigol-dsa800/emulator.js";
 import siglent from "../siglent-ssa3000x/driver.js";

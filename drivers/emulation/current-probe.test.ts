@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { Timeline } from "../time/timeline.js";
 import { CurrentProbe } from "./current-probe.js";
-import { TestLoad } from "./test-load.js";
+import { TestLoad } from "./load.test-support.js";
 
 function pulsed(smoothingMs: number) {
   const time = new Timeline();

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { bytesOf, tappedRig } from "../firmata/test-tap.js";
+import { bytesOf, tappedRig } from "../firmata/tap.test-support.js";
 import driver from "./driver.js";
 import emulator from "./emulator.js";
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { tappedRig } from "../firmata/test-tap.js";
+import { tappedRig } from "../firmata/tap.test-support.js";
 import driver from "./driver.js";
 import emulator from "./emulator.js";
 

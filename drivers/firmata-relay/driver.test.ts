@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { StandardFirmata } from "../firmata/standard-firmata.js";
-import { tappedRig } from "../firmata/test-tap.js";
+import { tappedRig } from "../firmata/tap.test-support.js";
 import driver from "./driver.js";
 import emulator from "./emulator.js";
 

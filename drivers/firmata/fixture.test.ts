@@ -5,7 +5,7 @@ import { InstrumentError } from "../errors.js";
 import driver from "../firmata-relay/driver.js";
 import emulator from "../firmata-relay/emulator.js";
 import { VirtualClock } from "../time/virtual-clock.js";
-import { bytesOf, tappedRig } from "./test-tap.js";
+import { bytesOf, tappedRig } from "./tap.test-support.js";
 
 const QUERIES = ["F9", "F0 79 F7", "F0 6B F7", "F0 69 F7"];
 

@@ -5,7 +5,7 @@ import { UNWIRED } from "../emulation/unwired.js";
 import { Timeline } from "../time/timeline.js";
 import { CommandParser } from "./command-parser.js";
 import { StandardFirmata } from "./standard-firmata.js";
-import { bytesOf, hexOf } from "./test-tap.js";
+import { bytesOf, hexOf } from "./tap.test-support.js";
 
 const NAME = [..."StandardFirmata.ino"].map((letter) => `${hexOf([letter.charCodeAt(0)])} 00`).join(" ");
 const FIRMWARE = `F0 79 02 05 ${NAME} F7`;

@@ -2,10 +2,10 @@ import { describe, expect, it } from "vitest";
 import { BOOT_MOUSE_DESCRIPTOR } from "../hid/boot-descriptors.js";
 import usbmonDriver from "../usbmon/driver.js";
 import usbmonEmulator from "../usbmon/emulator.js";
+import { captureBench, withHandles, withHost } from "./bench.test-support.js";
 import hidDriver from "./driver.js";
 import hidEmulator from "./emulator.js";
-import { captureBench, withHandles, withHost } from "./test-bench.js";
-import { BRIDGE_DESCRIPTORS, hex, TestReceiver } from "./test-receiver.js";
+import { BRIDGE_DESCRIPTORS, hex, TestReceiver } from "./receiver.test-support.js";
 
 const KEY_A = "00 00 04 00 00 00 00 00";
 const kinds = (events) => events.map(({ kind }) => kind);

@@ -3,10 +3,10 @@ import { buffer, map, merge, mergeMap, Subject, throwError } from "rxjs";
 import { describe, expect, it } from "vitest";
 import { InstrumentError } from "../errors.js";
 import { VirtualClock } from "../time/virtual-clock.js";
+import { captureBench, withHandles, withHost } from "./bench.test-support.js";
 import driver from "./driver.js";
 import emulator from "./emulator.js";
-import { captureBench, withHandles, withHost } from "./test-bench.js";
-import { hex, TestReceiver } from "./test-receiver.js";
+import { hex, TestReceiver } from "./receiver.test-support.js";
 
 const open = (options?) => captureBench(driver, emulator, options);
 const count = (events, kind) => events.filter((event) => event.kind === kind).length;

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { rig } from "../emulation/test-rig.js";
-import { withHandles, withHost } from "../hid-capture/test-bench.js";
-import { hex } from "../hid-capture/test-receiver.js";
+import { rig } from "../emulation/rig.test-support.js";
+import { withHandles, withHost } from "../hid-capture/bench.test-support.js";
+import { hex } from "../hid-capture/receiver.test-support.js";
 import driver from "./driver.js";
 import emulator from "./emulator.js";
 

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { BRIDGE_DESCRIPTORS, hex } from "../hid-capture/test-receiver.js";
+import { BRIDGE_DESCRIPTORS, hex } from "../hid-capture/receiver.test-support.js";
 import { BOOT_KEYBOARD_DESCRIPTOR, BOOT_MOUSE_DESCRIPTOR } from "./boot-descriptors.js";
 import { InputDecoder } from "./input-decoder.js";
 import { parseReportDescriptor } from "./report-descriptor.js";

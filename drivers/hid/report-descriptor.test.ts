@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { InputError } from "../errors.js";
-import { BRIDGE_DESCRIPTORS, hex } from "../hid-capture/test-receiver.js";
+import { BRIDGE_DESCRIPTORS, hex } from "../hid-capture/receiver.test-support.js";
 import { InputDecoder } from "./input-decoder.js";
 import { parseReportDescriptor } from "./report-descriptor.js";
 

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { faultyRig } from "../emulation/faulty-rig.js";
+import { faultyRig } from "../emulation/faulty-rig.test-support.js";
 import driver from "./driver.js";
 import emulator from "./emulator.js";
 import { statusFramer, switchFrame } from "./protocol.js";

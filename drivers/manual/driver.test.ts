@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { rig } from "../emulation/test-rig.js";
+import { rig } from "../emulation/rig.test-support.js";
 import { VirtualClock } from "../time/virtual-clock.js";
 import driver from "./driver.js";
 import emulator from "./emulator.js";

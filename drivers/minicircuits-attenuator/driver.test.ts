@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { rig } from "../emulation/test-rig.js";
-import { Wiretap } from "../emulation/test-wiretap.js";
+import { rig } from "../emulation/rig.test-support.js";
+import { Wiretap } from "../emulation/wiretap.test-support.js";
 import driver from "./driver.js";
 import emulator from "./emulator.js";
 import { answerFramer, attenuationIn, maxDbOf, setRequest, textIn } from "./protocol.js";

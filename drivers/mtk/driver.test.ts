@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { faultyRig } from "../emulation/faulty-rig.js";
+import { faultyRig } from "../emulation/faulty-rig.test-support.js";
 import driver from "./driver.js";
 import { mtkEmulator } from "./emulator.js";
 

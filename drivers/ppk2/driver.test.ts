@@ -1,8 +1,8 @@
 import { lastValueFrom, map, NEVER, take, toArray } from "rxjs";
 import { describe, expect, test } from "vitest";
-import { TestLoad } from "../emulation/test-load.js";
-import { rig } from "../emulation/test-rig.js";
-import { Wiretap } from "../emulation/test-wiretap.js";
+import { TestLoad } from "../emulation/load.test-support.js";
+import { rig } from "../emulation/rig.test-support.js";
+import { Wiretap } from "../emulation/wiretap.test-support.js";
 import { VirtualClock } from "../time/virtual-clock.js";
 import driver from "./driver.js";
 import emulator from "./emulator.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { rig } from "../emulation/test-rig.js";
+import { rig } from "../emulation/rig.test-support.js";
 import driver from "./driver.js";
 import emulator from "./emulator.js";
 

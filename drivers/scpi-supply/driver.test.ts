@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { TestLoad } from "../emulation/test-load.js";
-import { rig } from "../emulation/test-rig.js";
+import { TestLoad } from "../emulation/load.test-support.js";
+import { rig } from "../emulation/rig.test-support.js";
 import { VirtualClock } from "../time/virtual-clock.js";
 import driver from "./driver.js";
 import emulator from "./emulator.js";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { emulatedLinks } from "../emulation/emulated-links.js";
 import { seededRandom } from "../emulation/random.js";
-import { Wiretap } from "../emulation/test-wiretap.js";
+import { Wiretap } from "../emulation/wiretap.test-support.js";
 import { InstrumentError } from "../errors.js";
 import { VirtualClock } from "../time/virtual-clock.js";
 import { ScpiDevice } from "./emulated-device.js";

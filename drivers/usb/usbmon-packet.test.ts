@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { hex } from "../hid-capture/test-receiver.js";
+import { hex } from "../hid-capture/receiver.test-support.js";
 import { parseUsbmonPacket } from "./usbmon-packet.js";
 
 const KEY_A = "00 00 04 00 00 00 00 00";

@@ -1,7 +1,7 @@
 import { Subject } from "rxjs";
 import { describe, expect, it } from "vitest";
-import { captureBench } from "../hid-capture/test-bench.js";
-import { hex } from "../hid-capture/test-receiver.js";
+import { captureBench } from "../hid-capture/bench.test-support.js";
+import { hex } from "../hid-capture/receiver.test-support.js";
 import { VirtualClock } from "../time/virtual-clock.js";
 import { openUsbmonDevice } from "../transports/usbmon-device.js";
 import driver from "./driver.js";

@@ -9,7 +9,7 @@ import {
   PA_DBM,
 } from "../index.js";
 import { rssiOf } from "../radio/tables.js";
-import { bytesOf, hex } from "../test-rig.js";
+import { bytesOf, hex } from "../rig.test-support.js";
 import { aes, tea } from "./ciphers.js";
 import { COMPOSITE_DESCRIPTOR, KEYBOARD_DESCRIPTOR } from "./descriptors.js";
 import { keyNamed } from "./keys.js";

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { createMtkRadio, valuesWithSpread } from "../index.js";
-import { bytesOf, Rig } from "../test-rig.js";
+import { bytesOf, Rig } from "../rig.test-support.js";
 
 function inTestMode(unit, options = {}) {
   const rig = new Rig({ lossy: true, ...options });

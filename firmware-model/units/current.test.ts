@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { paSupplyCurrentA, receiveSupplyCurrentA } from "../index.js";
-import { connected } from "../test-rig.js";
+import { connected } from "../rig.test-support.js";
 import { TYPING_TEST_CHORD } from "./test-patterns.js";
 
 function at(unit, volts, options = {}) {

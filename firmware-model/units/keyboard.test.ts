@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { CY4672_KEYS } from "../index.js";
-import { connected, hex } from "../test-rig.js";
+import { connected, hex } from "../rig.test-support.js";
 import { TYPING_TEST_CHORD } from "./test-patterns.js";
 
 const UP = "00 00 00 00 00 00 00 00";

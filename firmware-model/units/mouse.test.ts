@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { connected, hex, Rig } from "../test-rig.js";
+import { connected, hex, Rig } from "../rig.test-support.js";
 
 function click(rig, button) {
   rig.kit.mouse.setContact(button, true);

@@ -1,9 +1,9 @@
 import { cpSync, mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { expectLineWeek, storeLineWeek } from "../fixtures/line-week.js";
-import { idleCurrent, recordOf, sampleEvents, storeSampleRun } from "../fixtures/sample-runs.js";
-import { scratchFolder } from "../fixtures/scratch-folder.js";
+import { expectLineWeek, storeLineWeek } from "../fixtures/line-week.test-support.js";
+import { idleCurrent, recordOf, sampleEvents, storeSampleRun } from "../fixtures/sample-runs.test-support.js";
+import { scratchFolder } from "../fixtures/scratch-folder.test-support.js";
 import { reopenRunFolder } from "../store/run-folder.js";
 import { ResultsIndex } from "./results-index.js";
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { storeFullRun } from "../fixtures/full-run.js";
-import { idleCurrent, sampleRecord, storeSampleRun } from "../fixtures/sample-runs.js";
-import { scratchFolder } from "../fixtures/scratch-folder.js";
+import { storeFullRun } from "../fixtures/full-run.test-support.js";
+import { idleCurrent, sampleRecord, storeSampleRun } from "../fixtures/sample-runs.test-support.js";
+import { scratchFolder } from "../fixtures/scratch-folder.test-support.js";
 import { csvTable } from "./csv.js";
 import { exportRuns } from "./export-runs.js";
 import { junitXml } from "./junit.js";

@@ -1,9 +1,9 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { storeFullRun } from "../fixtures/full-run.js";
-import { sampleRecord } from "../fixtures/sample-runs.js";
-import { scratchFolder } from "../fixtures/scratch-folder.js";
+import { storeFullRun } from "../fixtures/full-run.test-support.js";
+import { sampleRecord } from "../fixtures/sample-runs.test-support.js";
+import { scratchFolder } from "../fixtures/scratch-folder.test-support.js";
 import { binValues, drawHistogram } from "./figures/histogram.js";
 import { drawKeyboard } from "./figures/keyboard.js";
 import { reduceSeries } from "./figures/reduce-series.js";

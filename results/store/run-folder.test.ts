@@ -1,8 +1,8 @@
 import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { recordOf, sampleEvents, storeSampleRun } from "../fixtures/sample-runs.js";
-import { scratchFolder } from "../fixtures/scratch-folder.js";
+import { recordOf, sampleEvents, storeSampleRun } from "../fixtures/sample-runs.test-support.js";
+import { scratchFolder } from "../fixtures/scratch-folder.test-support.js";
 import { currentOwner } from "../process-owner.js";
 import { readRecord } from "../read-record.js";
 import { recoverOrphans } from "./recover-orphans.js";

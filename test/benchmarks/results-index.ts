@@ -7,7 +7,11 @@ import { randomLcg, randomNormal } from "d3-random";
 import { median } from "simple-statistics";
 import type { RunFilter, SeriesOptions } from "../../results/database/queries.js";
 import { ResultsIndex } from "../../results/database/results-index.js";
-import { idleCurrent, sampleRecord, storeSampleRun } from "../../results/fixtures/sample-runs.js";
+import {
+  idleCurrent,
+  sampleRecord,
+  storeSampleRun,
+} from "../../results/fixtures/sample-runs.test-support.js";
 import { recoverOrphans } from "../../results/index.js";
 
 const RUNS = Number(process.argv[2] ?? 100_000);

@@ -1,5 +1,5 @@
 import type { Capabilities, CapabilityName } from "../capabilities/index.js";
-import { type TestWorld, TONE_HZ } from "./test-world.js";
+import { type TestWorld, TONE_HZ } from "./world.test-support.js";
 
 export interface Exercise<Capability> {
   /**

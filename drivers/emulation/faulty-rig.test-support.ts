@@ -2,7 +2,7 @@ import type { Driver } from "../driver.js";
 import { VirtualClock } from "../time/virtual-clock.js";
 import { LinkFaults } from "../transports/faulty-links.js";
 import type { Emulator } from "./emulator.js";
-import { type Rig, type RigOptions, rig } from "./test-rig.js";
+import { type Rig, type RigOptions, rig } from "./rig.test-support.js";
 
 /** A rig whose links can be made to fail, for tests. */
 export function faultyRig<Settings>(

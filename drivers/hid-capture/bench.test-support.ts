@@ -3,9 +3,9 @@
 import type { UsbCapture, UsbEvent } from "../capabilities/index.js";
 import type { Driver, Instrument } from "../driver.js";
 import type { Emulator } from "../emulation/emulator.js";
-import { type Rig, type RigOptions, rig } from "../emulation/test-rig.js";
+import { type Rig, type RigOptions, rig } from "../emulation/rig.test-support.js";
 import type { HidHandle, HidHost, Links } from "../transports/links.js";
-import { TestReceiver } from "./test-receiver.js";
+import { TestReceiver } from "./receiver.test-support.js";
 
 export function withHost(change: (host: HidHost) => Partial<HidHost>): (links: Links) => Links {
   return (links) => ({ ...links, hid: { ...links.hid, ...change(links.hid) } });

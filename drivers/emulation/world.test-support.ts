@@ -1,4 +1,4 @@
-import { BRIDGE_DESCRIPTORS, TestReceiver } from "../hid-capture/test-receiver.js";
+import { BRIDGE_DESCRIPTORS, TestReceiver } from "../hid-capture/receiver.test-support.js";
 import type { Scheduler } from "../time/clock.js";
 import type { Load, RadioEnergy, Surroundings, TesterRadio } from "./surroundings.js";
 

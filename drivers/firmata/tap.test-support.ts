@@ -1,6 +1,6 @@
 import type { Driver } from "../driver.js";
 import type { Emulator } from "../emulation/emulator.js";
-import { type Rig, type RigOptions, rig } from "../emulation/test-rig.js";
+import { type Rig, type RigOptions, rig } from "../emulation/rig.test-support.js";
 import type { Links } from "../transports/links.js";
 
 export const bytesOf = (hex: string): Uint8Array => Buffer.from(hex.replaceAll(" ", ""), "hex");
