@@ -3,6 +3,7 @@ import { afterAll, describe, expect, it } from "vitest";
 import * as z from "zod";
 import { openCurrentFile } from "./current/open-current-file.js";
 import { CURRENT_EXPORTS, SPECTRUM_EXPORTS, SWEEP_LOG, SWEEP_ROWS } from "./fixtures/exports.js";
+import { EDITS, mutated } from "./fixtures/mutate.js";
 import { ppk2Archive } from "./fixtures/ppk2-archive.js";
 import { scratchFiles } from "./fixtures/scratch-files.js";
 import { readSpectrumFile } from "./spectrum/read-spectrum-file.js";
@@ -10,29 +11,6 @@ import { readTable } from "./table.js";
 import { readYamlFile } from "./yaml.js";
 
 const { save } = scratchFiles(afterAll);
-
-const SYNTAX = [
-  ...',;\t "\n\r#:-.e09[]{}&*!|?',
-  "",
-  "1e308",
-  "NaN",
-  "<<: ",
-  "__proto__",
-  "\x1b[2J",
-  "\ufeff",
-];
-const insertion = fc.oneof(
-  fc.constantFrom(...SYNTAX).map((text) => Buffer.from(text)),
-  fc.uint8Array({ maxLength: 4 }),
-);
-const edit = fc.record({ at: fc.nat(9999), remove: fc.constantFrom(0, 0, 1, 1, 4, 30, 9999), insertion });
-
-function mutated(original, edits) {
-  return edits.reduce((bytes, { at, remove, insertion }) => {
-    const start = at % (bytes.length + 1);
-    return Buffer.concat([bytes.subarray(0, start), insertion, bytes.subarray(start + remove)]);
-  }, Buffer.from(original));
-}
 
 async function readCurrent(path) {
   let latestMs = 0;
@@ -69,9 +47,8 @@ describe("a mutated file is read, or refused in one line", () => {
     ["tables", ['Limits\nname;max (uA)\n"idle";60,5\nawake;2 mA\n'], readLimits, 150],
     ["YAML", ["a: &a { port: COM4, pins: [1, 2] }\nb:\n  <<: *a\n  port: 3\n"], readSettings, 150],
   ])("%s", async (_, originals, read, numRuns) => {
-    const edits = fc.array(edit, { minLength: 1, maxLength: 4 });
     await fc.assert(
-      fc.asyncProperty(fc.constantFrom(...originals), edits, async (original, changes) => {
+      fc.asyncProperty(fc.constantFrom(...originals), EDITS, async (original, changes) => {
         try {
           await read(save(mutated(original, changes)));
         } catch (error) {

@@ -4,7 +4,7 @@ import { parseUnit } from "../../../drivers/files/units.js";
 import { CELL_NAMES, type CellName } from "../../battery/cells.js";
 import { type OutputFlags, presentAnalysis, withOutputFlags } from "../analyze-output.js";
 import { EXIT } from "../exit-status.js";
-import { amountOf, examples } from "../flags.js";
+import { amountOf, collect, examples } from "../flags.js";
 import { marginOptionsOf, type RulesFlags, withRulesFlags } from "../rules-flags.js";
 
 interface TableFlags extends OutputFlags {
@@ -26,6 +26,13 @@ interface SpectrumFlags extends TableFlags, RulesFlags {
   readonly levelUnit?: string;
 }
 
+interface UsbFlags extends OutputFlags {
+  readonly descriptor?: readonly string[];
+  readonly gap?: number;
+  readonly chatter?: number;
+  readonly stuck?: number;
+}
+
 function unitOf(bases: RegExp, expected: string): (text: string) => string {
   return (text) => {
     if (bases.test(parseUnit(text)?.base ?? "")) return text.trim();
@@ -42,6 +49,18 @@ function withTableFlags(command: Command): Command {
 
 function markOf({ decimal }: TableFlags): DecimalMark | undefined {
   return decimal && (decimal === "comma" ? "," : ".");
+}
+
+async function showUsb(path: string, flags: UsbFlags): Promise<void> {
+  const { analyzeUsb } = await import("../../analyze/usb.js");
+  const analysis = analyzeUsb(path, {
+    descriptors: flags.descriptor,
+    gapMs: flags.gap,
+    chatterMs: flags.chatter,
+    stuckMs: flags.stuck,
+    withFigures: flags.report !== undefined,
+  });
+  await presentAnalysis(path, analysis, flags);
 }
 
 async function showCurrent(path: string, flags: CurrentFlags): Promise<void> {
@@ -72,6 +91,26 @@ export function addAnalyzeCommand(program: Command): void {
     .command("analyze")
     .description("summarise a capture or an instrument's export")
     .addHelpText("after", examples("hidbench analyze current keyboard.ppk2"));
+
+  withOutputFlags(analyze.command("usb"))
+    .description("devices, keys, motion, report rate, gaps, chatter and stuck keys of a USB capture")
+    .argument("<file>", "pcap or pcapng (usbmon, USBPcap, raw packets), usbmon text or hid-recorder")
+    .option(
+      "--descriptor <[endpoint=]file>",
+      "a report descriptor that the capture lacks (repeatable)",
+      collect,
+    )
+    .option("--gap <time>", "count every longer silence (default: only amid motion)", amountOf("ms", "50ms"))
+    .option("--chatter <time>", "a press this soon after its release (default: 30ms)", amountOf("ms", "30ms"))
+    .option("--stuck <time>", "a key held this long (default: 10s)", amountOf("ms", "10s"))
+    .addHelpText(
+      "after",
+      examples(
+        "hidbench analyze usb receiver.pcapng --report receiver.html",
+        "hidbench analyze usb mouse.pcap --descriptor 1.7.1=mouse-descriptor.txt --json",
+      ),
+    )
+    .action(showUsb);
 
   withTableFlags(analyze.command("current"))
     .description("mean, charge, sleep floor, peaks and pulses of a current trace")

@@ -1,0 +1,62 @@
+import { codeOf } from "../../errors.js";
+import { type InputFile, openInputFile } from "../input-file.js";
+import { linesOf } from "../logs/lines.js";
+import { invalidFile } from "../problems.js";
+import { CaptureBytes } from "./capture-bytes.js";
+import { HID_RECORDER } from "./hid-recorder.js";
+import { isPcap, readPcap } from "./pcap.js";
+import { isPcapng, readPcapng } from "./pcapng.js";
+import { readTextCapture, type TextDialect } from "./text-capture.js";
+import { type ReportListener, Traffic } from "./traffic.js";
+import { USBMON_TEXT } from "./usbmon-text.js";
+
+/** hid-recorder begins with a line of comment for each item of a descriptor, which can have 4,096. */
+const SNIFFED_LINES = 5000;
+
+export interface Capture {
+  readonly format: string;
+  readonly traffic: Traffic;
+}
+
+function textDialectOf(path: string): TextDialect | undefined {
+  try {
+    for (const { number, text } of linesOf(path, "capture")) {
+      const dialect = [HID_RECORDER, USBMON_TEXT].find(({ signature }) => signature.test(text.trim()));
+      if (dialect || number >= SNIFFED_LINES) return dialect;
+    }
+  } catch (error) {
+    // It is not text.
+    if (codeOf(error) !== "input.invalid") throw error;
+  }
+  return undefined;
+}
+
+function readAnyFormat(file: InputFile, traffic: Traffic): string {
+  const { path } = file;
+  if (file.size === 0) throw invalidFile(path, "it is empty.");
+  const bytes = new CaptureBytes(file);
+  if (bytes.has(4) && isPcapng(bytes)) return readPcapng(bytes, traffic);
+  if (bytes.has(4) && isPcap(bytes)) return readPcap(bytes, traffic);
+  if (bytes.packed)
+    throw invalidFile(path, "it is compressed, and holds no pcap or pcapng. Unpack it first.");
+  const dialect = textDialectOf(path);
+  if (!dialect) {
+    throw invalidFile(
+      path,
+      "expected a USB capture, but this is not pcap, pcapng, usbmon text or hid-recorder.",
+    );
+  }
+  readTextCapture(dialect, traffic);
+  return dialect.name;
+}
+
+/** Streams a capture of any size, telling its format from its content. */
+export function readCapture(path: string, onReport: ReportListener): Capture {
+  const file = openInputFile(path, "capture");
+  try {
+    const traffic = new Traffic(path, onReport);
+    return { format: readAnyFormat(file, traffic), traffic };
+  } finally {
+    file.close();
+  }
+}
