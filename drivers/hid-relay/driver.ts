@@ -2,6 +2,7 @@ import type { Actuation, Switch } from "../capabilities/index.js";
 import { type DriverContext, defineDriver, type Instrument } from "../driver.js";
 import { InstrumentError, type InstrumentErrorCode } from "../errors.js";
 import { settleRelay } from "../relay-timing.js";
+import { Interruptions } from "../time/interruptions.js";
 import { Turns } from "../time/turns.js";
 import { type Board, findBoard, readStatus } from "./find-board.js";
 import { ALL_OFF_COMMAND, MOST_RELAYS, RELAY_USB, REPORT_ID, switchCommand } from "./protocol.js";
@@ -17,8 +18,7 @@ class RelayBoard implements Instrument {
   readonly capabilities = { switch: ({ channel }: { channel: number }): Switch => this.contact(channel) };
   private turns = new Turns();
   private readonly safeStateTurns = new Turns();
-  /** Counts calls of `safeState`, so that work asked for before one is dropped. */
-  private safeStates = 0;
+  private readonly interruptions: Interruptions;
   private energized = 0;
   private closed = false;
 
@@ -26,6 +26,7 @@ class RelayBoard implements Instrument {
     private readonly context: DriverContext<RelaySettings>,
     private board: Board,
   ) {
+    this.interruptions = new Interruptions(context.name);
     this.identity = { model: `dcttech USBRelay${board.relays}`, serial: board.id };
   }
 
@@ -39,7 +40,7 @@ class RelayBoard implements Instrument {
   }
 
   safeState(): Promise<void> {
-    this.safeStates++;
+    this.interruptions.interrupt();
     const done = this.safeStateTurns.take(async () => {
       try {
         await this.allOff();
@@ -55,10 +56,10 @@ class RelayBoard implements Instrument {
   }
 
   async check(): Promise<void> {
-    const asked = this.safeStates;
+    const wasInterrupted = this.interruptions.mark();
     await this.turns.take(async () => {
       const { energized } = await readStatus(this.board.link, this.board.relays);
-      if (asked === this.safeStates) this.expect(energized, this.energized);
+      if (!wasInterrupted()) this.expect(energized, this.energized);
     });
   }
 
@@ -74,9 +75,9 @@ class RelayBoard implements Instrument {
 
   private async set(channel: number, closed: boolean): Promise<Actuation> {
     const { clock } = this.context;
-    const asked = this.safeStates;
+    const wasInterrupted = this.interruptions.mark();
     const stopIfOvertaken = (): void => {
-      if (asked === this.safeStates) return;
+      if (!wasInterrupted()) return;
       const problem = `expected to switch relay ${channel}, but safe state came first`;
       throw this.error("instrument.refused", problem, "Switch it again if it is still wanted.");
     };

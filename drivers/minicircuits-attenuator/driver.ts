@@ -2,6 +2,7 @@ import * as z from "zod";
 import type { Actuation } from "../capabilities/index.js";
 import { type DriverContext, defineDriver, type Instrument } from "../driver.js";
 import { InstrumentError, type InstrumentErrorCode } from "../errors.js";
+import { Interruptions } from "../time/interruptions.js";
 import { Turns } from "../time/turns.js";
 import { quoteBytes } from "../transports/conversation.js";
 import { openTcpPort, openUsbPort } from "./ports.js";
@@ -37,8 +38,8 @@ async function instrumentOn(
   }
 
   const turns = new Turns();
+  const interruptions = new Interruptions(context.name);
   let presentDb = Number.NaN;
-  let safeStates = 0;
 
   async function readBack(): Promise<void> {
     const readDb = await port.read();
@@ -61,10 +62,10 @@ async function instrumentOn(
   };
 
   function setDb(attenuationDb: number): Promise<Actuation> {
-    const safeStatesBefore = safeStates;
+    const checkpoint = interruptions.watch();
     return turns.take(() => {
-      if (safeStates === safeStatesBefore) return apply(attenuationDb);
-      throw failure("instrument.refused", "the change was dropped to reach safe state", "Set it again.");
+      checkpoint();
+      return apply(attenuationDb);
     });
   }
 
@@ -73,7 +74,7 @@ async function instrumentOn(
     identity: { model: `Mini-Circuits ${model}`, serial },
     capabilities: { attenuator: () => ({ maxDb, setDb }) },
     async safeState() {
-      safeStates++;
+      interruptions.interrupt();
       port.interrupt();
       await turns.take(() => apply(restDb));
     },

@@ -4,6 +4,7 @@ import { checkDuration } from "../metering/duration.js";
 import { type Accuracy, chargeOf, readingOf, Tally } from "../metering/tally.js";
 import type { ScpiSession } from "../scpi/session.js";
 import type { Clock } from "../time/clock.js";
+import { Interruptions } from "../time/interruptions.js";
 import { Turns } from "../time/turns.js";
 import { type Dialect, LONGEST_RUN } from "./dialect.js";
 import { MODELS, type ModelName, type Specification } from "./models.js";
@@ -35,9 +36,10 @@ export class DmmMeter implements CurrentMeter {
   readonly gainUncertainty: number;
   private readonly turns = new Turns();
   private integration: { readonly abort: AbortController; complete(): void } | undefined;
-  private interruptions = 0;
+  private readonly interruptions: Interruptions;
 
   constructor(private readonly parts: DmmParts) {
+    this.interruptions = new Interruptions(parts.name);
     this.gainUncertainty = parts.specification.gain;
   }
 
@@ -103,7 +105,7 @@ export class DmmMeter implements CurrentMeter {
 
   /** For safe state: completes an integration, and drops measurements that wait for their turn. */
   interrupt(): void {
-    this.interruptions++;
+    this.interruptions.interrupt();
     this.integration?.complete();
   }
 
@@ -120,10 +122,10 @@ export class DmmMeter implements CurrentMeter {
       const problem = "expected an idle meter, but it is integrating";
       throw session.error("instrument.busy", problem, "Unsubscribe from `integrate` first.");
     }
-    const { interruptions } = this;
+    const checkpoint = this.interruptions.watch();
     return this.turns.take(() => {
-      if (interruptions === this.interruptions) return work();
-      throw session.cutShort();
+      checkpoint();
+      return work();
     });
   }
 

@@ -1,6 +1,7 @@
 import type { Actuation } from "../capabilities/index.js";
 import type { Instrument, InstrumentIdentity } from "../driver.js";
 import { codeOf, type InstrumentError, type InstrumentErrorCode } from "../errors.js";
+import { type Checkpoint, Interruptions } from "../time/interruptions.js";
 import { Turns } from "../time/turns.js";
 import { type Framer, lineFramer, quoteBytes } from "../transports/conversation.js";
 import { REPLY_MS, type ScpiContext, ScpiLine, type ScpiOptions } from "./line.js";
@@ -38,8 +39,7 @@ export async function openScpi(
 export class ScpiSession {
   private readonly turns = new Turns();
   private readonly pauses = new Set<() => void>();
-  /** Counts interruptions. Work asked for before the latest one is dropped. */
-  private epoch = 0;
+  private readonly interruptions: Interruptions;
   private reachingSafeState: Promise<void> | undefined;
 
   constructor(
@@ -47,7 +47,9 @@ export class ScpiSession {
     private readonly options: ScpiOptions,
     private readonly line: ScpiLine,
     readonly identity: ScpiIdentity,
-  ) {}
+  ) {
+    this.interruptions = new Interruptions(context.name);
+  }
 
   query(query: string, timeoutMs: number = REPLY_MS): Promise<string> {
     return this.exchange(async (proceed) =>
@@ -110,7 +112,7 @@ export class ScpiSession {
 
   /** Sleeps, but rejects as soon as safe state is asked for, and resolves early on `signal`. */
   async pause(durationMs: number, signal?: AbortSignal): Promise<void> {
-    const { epoch } = this;
+    const proceed = this.interruptions.watch();
     if (signal?.aborted) return;
     await new Promise<void>((resolve) => {
       const end = (): void => {
@@ -123,7 +125,7 @@ export class ScpiSession {
       this.pauses.add(end);
       signal?.addEventListener("abort", end);
     });
-    this.requireEpoch(epoch);
+    proceed();
   }
 
   /**
@@ -189,19 +191,13 @@ export class ScpiSession {
   }
 
   private interrupt(): void {
-    this.epoch++;
+    this.interruptions.interrupt();
     this.line.interrupt();
     for (const end of [...this.pauses]) end();
   }
 
-  private requireEpoch(epoch: number): void {
-    if (epoch !== this.epoch) throw this.cutShort();
-  }
-
-  /** `proceed` throws once the work has been overtaken by safe state. */
-  private exchange<T>(work: (proceed: () => void) => Promise<T>): Promise<T> {
-    const { epoch } = this;
-    const proceed = (): void => this.requireEpoch(epoch);
+  private exchange<T>(work: (proceed: Checkpoint) => Promise<T>): Promise<T> {
+    const proceed = this.interruptions.watch();
     return this.turns.take(async () => {
       proceed();
       if (!this.line.inStep) await this.line.getInStep();
@@ -212,7 +208,7 @@ export class ScpiSession {
     });
   }
 
-  private async readErrors(proceed: () => void): Promise<string[]> {
+  private async readErrors(proceed: Checkpoint): Promise<string[]> {
     const errors: string[] = [];
     while (this.options.errorQueue !== false && errors.length < LONGEST_ERROR_QUEUE) {
       const entry = await this.line.ask("SYST:ERR?", lineFramer, REPLY_MS, proceed);

@@ -13,11 +13,17 @@ export class Interruptions {
     this.count++;
   }
 
+  /** Gives a test of whether there has been an interruption since this call. */
+  mark(): () => boolean {
+    const countAtStart = this.count;
+    return () => this.count !== countAtStart;
+  }
+
   /** Call as an operation is asked for, not when its turn comes. */
   watch(): Checkpoint {
-    const countAtStart = this.count;
+    const wasInterrupted = this.mark();
     return () => {
-      if (this.count === countAtStart) return;
+      if (!wasInterrupted()) return;
       throw new InstrumentError({
         code: "instrument.refused",
         instrument: this.instrument,
