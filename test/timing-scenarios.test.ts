@@ -1,24 +1,12 @@
 // The scenarios that time things, against what the virtual kit really did.
-// HIDBENCH_SEEDS=100 runs the checks over that many seeds.
 
 import { describe, expect, it } from "vitest";
-import { loadScenario } from "../bench/scenario/load-scenario.js";
 import { defaultVirtualBench } from "../bench/virtual/default-bench.js";
 import { runVirtual } from "../bench/virtual/run-virtual.js";
 import { badSteps, measured } from "../scenarios/shared/record.test-support.js";
+import { only, seeds } from "./support/scenarios.js";
 
-const SEED_COUNT = Number(process.env.HIDBENCH_SEEDS ?? 3);
-const SEEDS = Array.from({ length: SEED_COUNT }, (_, index) => index + 1);
-
-/** A scenario cut down to some of its steps. */
-async function only(name, stepNames) {
-  const { scenario } = await loadScenario(name);
-  const steps = async (plan) =>
-    (await scenario.steps(plan))
-      .filter((step) => stepNames.test(step.name))
-      .map((step) => ({ ...step, after: [] }));
-  return { ...scenario, steps };
-}
+const SEEDS = seeds(3);
 
 /** Runs it, and keeps what the kit did and when the bridge loaded each report. */
 async function watched(scenario, options) {
