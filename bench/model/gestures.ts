@@ -7,6 +7,7 @@ import type {
   ParameterName,
   UnitName,
 } from "../../firmware-model/index.js";
+import { CHANNEL_COUNT, SUBSET_SIZE } from "../../firmware-model/protocol/network-id.js";
 import type { Role } from "../config/roles.js";
 import { bindRoles, type Device, type DeviceTiming } from "../device/device.js";
 import type { HandleOf } from "../scenario/handles.js";
@@ -31,8 +32,6 @@ export interface Gesture {
   perform(hands: Hands, from: string): Promise<unknown>;
 }
 
-const CHANNELS_IN_SUBSET = 13;
-const CHANNELS = 78;
 const ENUMERATION_MS = 5000;
 // The guide's times are approximate, so waits are this much longer than the model's.
 const MARGIN = 1.2;
@@ -122,7 +121,7 @@ export function hidGestures(device: Device, unit: HidName): Partial<Record<HidEv
   const bind = `${unit}.bind` as const;
   const pressBind = (hands: Hands): Promise<unknown> => hands.use(bind).press(hands.timing.buttonPressMs);
   const wake = wakeGesture(unit);
-  const bindSweepMs = ({ value }: Hands): number => value("hid.bindChannelMs") * CHANNELS_IN_SUBSET;
+  const bindSweepMs = ({ value }: Hands): number => value("hid.bindChannelMs") * SUBSET_SIZE;
   return {
     ...powerGestures(unit),
     POWER_ON_IN_TEST: testModeGesture(unit),
@@ -155,7 +154,7 @@ export function hidGestures(device: Device, unit: HidName): Partial<Record<HidEv
       async perform(hands) {
         await hands.reachBridge("data");
         await hands.sleep(
-          MARGIN * hands.value("hid.bindChannelMs") * CHANNELS * hands.value("link.pnCodeCount"),
+          MARGIN * hands.value("hid.bindChannelMs") * CHANNEL_COUNT * hands.value("link.pnCodeCount"),
         );
       },
     },
@@ -163,7 +162,7 @@ export function hidGestures(device: Device, unit: HidName): Partial<Record<HidEv
       needs: BY_ITSELF,
       async perform(hands) {
         await hands.reachBridge("data");
-        const twoPassesMs = 2 * hands.value("hid.reconnectChannelMs") * CHANNELS_IN_SUBSET;
+        const twoPassesMs = 2 * hands.value("hid.reconnectChannelMs") * SUBSET_SIZE;
         await hands.sleep(Math.max(MARGIN * twoPassesMs, hands.timing.connectMs));
       },
     },
@@ -221,7 +220,7 @@ export function bridgeGestures(device: Device): Partial<Record<BridgeEventType, 
     GAVE_UP: {
       needs: BY_ITSELF,
       perform: ({ sleep, value }) =>
-        sleep(MARGIN * value("bridge.bindDwellMs") * CHANNELS_IN_SUBSET * value("bridge.bindPasses")),
+        sleep(MARGIN * value("bridge.bindDwellMs") * SUBSET_SIZE * value("bridge.bindPasses")),
     },
   };
 }

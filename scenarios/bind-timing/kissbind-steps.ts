@@ -14,7 +14,6 @@ import {
   bindByButton,
   type Control,
   controlNeeds,
-  HIDS,
   LINK_ROLES,
   type LinkContext,
   tapUntilSeen,
@@ -22,6 +21,7 @@ import {
   workingControl,
 } from "../shared/control.js";
 import { exactly, inSeconds } from "../shared/estimates.js";
+import { HIDS } from "../shared/fixtures.js";
 import { INPUTS } from "../shared/probe.js";
 import { PATIENCE } from "../shared/searches.js";
 import { CHANNELS } from "../shared/wireless-usb.js";

@@ -1,6 +1,7 @@
 import { defineScenario } from "hidbench";
 import { onlyWirelessUsb } from "../shared/applicability.js";
-import { HIDS, witnessOf } from "../shared/control.js";
+import { witnessOf } from "../shared/control.js";
+import { HIDS } from "../shared/fixtures.js";
 import { buttonBindStep } from "./button-bind-step.js";
 import { outOfBoxStep, storedBindStep, unbindStep } from "./kissbind-steps.js";
 import { bridgeTimeoutStep, hidTimeoutStep } from "./timeout-steps.js";

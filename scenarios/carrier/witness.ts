@@ -8,7 +8,7 @@ import {
   type StepContext,
   type UnitName,
 } from "hidbench";
-import { wired } from "../shared/exercise.js";
+import { wired } from "../shared/fixtures.js";
 import { type Signal, searchSweep, signalIn } from "../shared/on-air.js";
 
 export type WitnessRole = "radio.analyzer" | "keyboard.meter" | "mouse.meter";

@@ -1,4 +1,4 @@
-import type { HidName, PredictedRun, RadioParams, Role, StepContext } from "hidbench";
+import type { PredictedRun, RadioParams, Role, StepContext } from "hidbench";
 
 export const NEEDS = ["bridge.power", "bridge.usb"] as const satisfies Role[];
 
@@ -23,8 +23,6 @@ export const USES = [
   "radio.generator",
 ] as const satisfies Role[];
 
-export const HIDS: readonly HidName[] = ["keyboard", "mouse"];
-
 /** The guide's times are approximate, so a wait for a unit is this much longer than the model's. */
 export const MARGIN = 1.2;
 
@@ -39,10 +37,4 @@ export interface Outing {
   readonly home: Home;
   /** The nominal kit, brought up to the present. */
   nominal(): PredictedRun;
-}
-
-/** For a fixture that the plan has already found to be wired. */
-export function wired<Handle>(handle: Handle | undefined): Handle {
-  if (handle === undefined) throw new Error("A walk was started without a fixture that it needs.");
-  return handle;
 }

@@ -1,7 +1,8 @@
 // Packets arrive damaged only within a few decibels of where they stop arriving, and then by chance.
 
+import { wired } from "../shared/fixtures.js";
 import { probeKeys } from "../shared/probe.js";
-import { type Outing, wired } from "./context.js";
+import type { Outing } from "./context.js";
 
 const COUNTER_RANGE = 65_536;
 const SEEK = { stepDb: 2, dwellMs: 400 };

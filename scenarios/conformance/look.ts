@@ -1,7 +1,9 @@
 // What the instruments show at one point of a walk, beside what the nominal kit would make them show.
 
 import type { HidName, PredictedRun, RadioParams, UsbEvent, UsbLog } from "hidbench";
-import { HIDS, type Home, type Outing, wired } from "./context.js";
+import { HIDS, wired } from "../shared/fixtures.js";
+import { SUBSETS } from "../shared/wireless-usb.js";
+import type { Home, Outing } from "./context.js";
 import { compareCurrent } from "./look-at-current.js";
 
 export interface Observation {
@@ -15,7 +17,6 @@ export interface Observation {
 
 // Longer than the gap between two reports of the typing test, or two keep-alives.
 const WATCH_MS = 100;
-const SUBSET_SPACING = 6;
 const BUILT_IN_TESTS = ["typingTest", "drawingTest"];
 const ECHO_PLAN = { channels: [39, 39, 39], paStep: 4, pnCode: 0, payloadBytes: 8, packets: 2 } as const;
 
@@ -24,14 +25,14 @@ function compare(name: string, expected: string, observed: string, documented = 
 }
 
 const yesOrNo = (answer: boolean): string => (answer ? "yes" : "no");
-const isBindNetwork = ({ channel, pnCode }: Home): boolean => pnCode === 0 && channel % SUBSET_SPACING === 0;
+const isBindNetwork = ({ channel, pnCode }: Home): boolean => pnCode === 0 && channel % SUBSETS === 0;
 const isInput = ({ kind }: UsbEvent): boolean => kind === "key" || kind === "button" || kind === "motion";
 
 /** A bridge's MID cannot be read, so its place in the hop order is not compared. */
 function placeOf(params: RadioParams | undefined, home: Home): string {
   if (!params) return "no report";
   if (params.pnCode === home.pnCode && params.channel === home.channel) return "home";
-  if (params.pnCode === home.pnCode && (params.channel - home.channel) % SUBSET_SPACING === 0)
+  if (params.pnCode === home.pnCode && (params.channel - home.channel) % SUBSETS === 0)
     return "another of its subset";
   return isBindNetwork(params) ? "a bind channel" : `channel ${params.channel}, PN code ${params.pnCode}`;
 }

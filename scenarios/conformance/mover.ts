@@ -1,6 +1,7 @@
 import { channelFrequencyHz, type UnitName } from "hidbench";
+import { wired } from "../shared/fixtures.js";
 import type { MOUSE_BUTTONS } from "../shared/probe.js";
-import { MARGIN, type Outing, wired } from "./context.js";
+import { MARGIN, type Outing } from "./context.js";
 import { garble } from "./garble.js";
 import { type Move, split } from "./moves.js";
 

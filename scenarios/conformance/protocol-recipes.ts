@@ -1,5 +1,6 @@
 import type { HidName, Role } from "hidbench";
-import { HIDS, MARGIN } from "./context.js";
+import { HIDS } from "../shared/fixtures.js";
+import { MARGIN } from "./context.js";
 import { wait } from "./moves.js";
 import { bindAgain, type Edge, nudgeOf, OTHER_BUILD, type Recipe, type Workbench } from "./recipe.js";
 import { bridgeBindMs, briefcaseMs, hidBindMs, kissBindMs } from "./waits.js";

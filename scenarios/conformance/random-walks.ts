@@ -2,8 +2,8 @@
 
 import { randomInt, randomLcg } from "d3-random";
 import type { HidName, Key } from "hidbench";
+import { HIDS } from "../shared/fixtures.js";
 import { MOUSE_BUTTONS } from "../shared/probe.js";
-import { HIDS } from "./context.js";
 import { movesIn, rolesOf, type Walk, wait } from "./moves.js";
 import type { Workbench } from "./recipe.js";
 

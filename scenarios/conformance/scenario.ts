@@ -1,7 +1,8 @@
 import { defineScenario, defineStep, type PlanContext, type Role, type Step } from "hidbench";
 import { needsWirelessUsb } from "../shared/applicability.js";
+import { HIDS } from "../shared/fixtures.js";
 import { MOUSE_BUTTONS } from "../shared/probe.js";
-import { type Context, HIDS, NEEDS, USES } from "./context.js";
+import { type Context, NEEDS, USES } from "./context.js";
 import { measureNames, reportCoverage, type Walked } from "./coverage.js";
 import { measureDivergences, showLooks, shrinkClearest } from "./divergences.js";
 import { graphWalks, MACHINES, type Machine } from "./graph-walks.js";

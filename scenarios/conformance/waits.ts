@@ -1,9 +1,8 @@
 // How long the model's timed transitions take.
 
 import type { Model } from "hidbench";
+import { CHANNELS, CHANNELS_IN_SUBSET } from "../shared/wireless-usb.js";
 
-const CHANNELS = 78;
-const CHANNELS_IN_SUBSET = 13;
 // A request that is lost costs another sweep.
 const KISSBIND_SWEEPS = 3;
 

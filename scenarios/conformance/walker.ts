@@ -1,5 +1,6 @@
 import type { HidName, PredictedRun } from "hidbench";
-import { type Context, HIDS, type Home, MARGIN, type Outing } from "./context.js";
+import { HIDS } from "../shared/fixtures.js";
+import { type Context, type Home, MARGIN, type Outing } from "./context.js";
 import { Looker, type Observation } from "./look.js";
 import { Mover } from "./mover.js";
 import type { Move, Walk } from "./moves.js";

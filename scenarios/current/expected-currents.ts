@@ -1,16 +1,12 @@
 // What each mode should draw at a given supply voltage.
 
 import { type Expectation, type Model, type ParameterName, voltageScale } from "hidbench";
+import { scaled } from "../shared/estimates.js";
 
 export type ExpectedCurrent = (model: Model, volts: number) => Expectation;
 
 /** The two voltages of the guide's tables. */
 export const GUIDE_VOLTS = [2.5, 2.8] as const;
-
-export function scaled(expected: Expectation, factor: number): Expectation {
-  const { value, min, max } = expected;
-  return { ...expected, value: value * factor, min: min * factor, max: max * factor };
-}
 
 export const fixed =
   (parameter: ParameterName): ExpectedCurrent =>

@@ -1,10 +1,12 @@
 // Keep-alives never reach USB, but each is a pulse in the current.
 
 import { defineStep, findPulses, type SampleBlock, type Step, sliceBlock } from "hidbench";
-import { connectingRoles, restart, SLOWEST, wired } from "../shared/exercise.js";
+import { average, median } from "../shared/averages.js";
+import { scaled } from "../shared/estimates.js";
+import { connectingRoles, restart, SLOWEST } from "../shared/exercise.js";
+import { wired } from "../shared/fixtures.js";
 import { probeKeys } from "../shared/probe.js";
-import { levelsOf, median, NO_TRACES, traceFigure, unlessTooSlow } from "../shared/traces.js";
-import { scaled } from "./expected-currents.js";
+import { levelsOf, NO_TRACES, traceFigure, unlessTooSlow } from "../shared/traces.js";
 
 export type KeepAlives =
   | { readonly kind: "periodic"; readonly periodMs: number; readonly uncertaintyMs: number }
@@ -46,7 +48,7 @@ export function findKeepAlives(trace: SampleBlock, downMs: number, upMs: number)
   const usualMs = median(gaps);
   const strayMs = Math.max(...gaps.map((gapMs) => Math.abs(gapMs - usualMs)));
   if (strayMs > GAP_TOLERANCE * usualMs) return unclear("the pulses are not evenly spaced");
-  const periodMs = gaps.reduce((sum, gapMs) => sum + gapMs, 0) / gaps.length;
+  const periodMs = average(gaps);
   const edgesMs = (2 * (strayMs + trace.intervalMs)) / gaps.length;
   return { kind: "periodic", periodMs, uncertaintyMs: edgesMs + METER_CLOCK_ERROR * periodMs };
 }

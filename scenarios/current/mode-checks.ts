@@ -16,15 +16,8 @@ import {
   mouseRest2,
   mouseRest3,
 } from "../shared/current-modes.js";
-import {
-  atConstantPower,
-  fixed,
-  SEARCHING,
-  scaled,
-  TYPING,
-  TYPING_TEST,
-  whileRunning,
-} from "./expected-currents.js";
+import { scaled } from "../shared/estimates.js";
+import { atConstantPower, fixed, SEARCHING, TYPING, TYPING_TEST, whileRunning } from "./expected-currents.js";
 import { forDevice, type ModeCheck, modeStep } from "./mode-step.js";
 
 /** More than this empties a pair of AA cells in about a year with the mouse untouched. */

@@ -8,6 +8,7 @@ import {
   type Step,
   type StepContext,
 } from "hidbench";
+import { average } from "../shared/averages.js";
 import type { CurrentMode, HeldMode, ModeCurrent } from "../shared/current-modes.js";
 import { type ExpectedCurrent, fixed, GUIDE_VOLTS } from "./expected-currents.js";
 
@@ -40,9 +41,6 @@ export interface ModeCheck {
 const CELL_VOLTS = { fresh: 3.2, usual: 2.8, used: 2.4 };
 
 const nameAt = (name: string, volts: number): string => `${name}At${volts}V`;
-const average = (values: readonly number[]): number =>
-  values.reduce((sum, value) => sum + value, 0) / values.length;
-
 function onCells(expected: ExpectedCurrent, model: Model): Expectation {
   const { min } = expected(model, CELL_VOLTS.fresh);
   const { max } = expected(model, CELL_VOLTS.used);

@@ -1,7 +1,7 @@
 // The heights that a unit's own pulses take as it steps down. No table of currents is needed to tell them apart.
 
 import type { Model, ParameterName } from "hidbench";
-import { median } from "../shared/traces.js";
+import { median } from "../shared/averages.js";
 import type { Packet } from "./read-packets.js";
 
 /** Packets in a row at one power. Rung 0 is full power. */

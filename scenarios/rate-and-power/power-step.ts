@@ -7,8 +7,9 @@ import {
   type StepContext,
   sliceBlock,
 } from "hidbench";
+import { median } from "../shared/averages.js";
 import { connectingRoles, restart, SLOWEST } from "../shared/exercise.js";
-import { hasLostSamples, median, NO_TRACES, traceFigure, unlessTooSlow } from "../shared/traces.js";
+import { hasLostSamples, NO_TRACES, traceFigure, unlessTooSlow } from "../shared/traces.js";
 import { ladderOf, packetsPerStep, rungOf, type Stay, staysOf, topStepOf } from "./power-ladder.js";
 import {
   type Packet,

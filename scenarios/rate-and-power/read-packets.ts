@@ -2,7 +2,8 @@
 // The first one's width gives the data rate, and its height the transmit power.
 
 import { airTimeUs, type DataRate, findPulses, type Pulse, type SampleBlock, sliceBlock } from "hidbench";
-import { levelsOf, median } from "../shared/traces.js";
+import { median } from "../shared/averages.js";
+import { levelsOf } from "../shared/traces.js";
 
 /** Heights are taken against the receiver's current, which cancels the meter's gain and the supply voltage. */
 export interface Yardstick {

@@ -10,6 +10,7 @@ import {
   type Step,
   type UsbEvent,
 } from "hidbench";
+import { average } from "../shared/averages.js";
 import { connectingRoles, restart, SLOWEST } from "../shared/exercise.js";
 import { hasLostSamples } from "../shared/traces.js";
 import { rungOf } from "./power-ladder.js";
@@ -109,8 +110,7 @@ export class Sweep {
 
   show(x: { label: string; unit: string }, nominal?: readonly Point[]): void {
     const topStep = this.scale.topStep ?? 0;
-    const meanOf = (pick: (sent: Sent) => number) => (point: Point) =>
-      point.sent.reduce((sum, sent) => sum + pick(sent), 0) / point.sent.length;
+    const meanOf = (pick: (sent: Sent) => number) => (point: Point) => average(point.sent.map(pick));
     const plots: [string, typeof x, (point: Point, all: readonly Point[]) => number][] = [
       ["Delivery", { label: "input delivered", unit: "%" }, (point, all) => 100 * deliveryOf(point, all)],
       [

@@ -1,7 +1,8 @@
 // Input that makes a unit send a known number of packets.
 
 import type { HidName, Model, Role, SampleBlock } from "hidbench";
-import { type ModeContext, wired } from "../shared/exercise.js";
+import type { ModeContext } from "../shared/exercise.js";
+import { wired } from "../shared/fixtures.js";
 import { probeKeys } from "../shared/probe.js";
 
 /** For the fixture to move its key, beyond the device's own times. */

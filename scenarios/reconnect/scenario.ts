@@ -1,6 +1,7 @@
 import { defineScenario, type Step } from "hidbench";
 import { onlyWirelessUsb } from "../shared/applicability.js";
-import { HIDS, witnessOf } from "../shared/control.js";
+import { witnessOf } from "../shared/control.js";
+import { HIDS } from "../shared/fixtures.js";
 import { doubledMotionStep } from "./doubled-motion-step.js";
 import { fadeStep } from "./fade-step.js";
 import { hopStep, jammedChannel, sameOrderStep } from "./jam-steps.js";

@@ -1,5 +1,5 @@
 import { channelFrequencyHz, defineStep, peakOf, type Step, xDbBandwidth } from "hidbench";
-import { wired } from "../shared/exercise.js";
+import { wired } from "../shared/fixtures.js";
 import { searchSweep, signalIn } from "../shared/on-air.js";
 import type { Survey, SurveyContext } from "./survey.js";
 import { Sweeps } from "./sweeps.js";

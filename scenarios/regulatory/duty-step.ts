@@ -9,7 +9,7 @@ import {
   worstDutyCycle,
 } from "hidbench";
 import { type Control, connect, controlNeeds, LINK_ROLES, type LinkContext, tap } from "../shared/control.js";
-import { wired } from "../shared/exercise.js";
+import { wired } from "../shared/fixtures.js";
 import { INPUTS } from "../shared/probe.js";
 import type { Survey, SurveyContext } from "./survey.js";
 import { describeSweep } from "./sweeps.js";

@@ -10,7 +10,7 @@ import {
   type Trace,
   xDbBandwidth,
 } from "hidbench";
-import { wired } from "../shared/exercise.js";
+import { wired } from "../shared/fixtures.js";
 import { describeSignal } from "../shared/on-air.js";
 import { NO_SIGNAL_ADVICE } from "./carrier-step.js";
 import type { Survey, SurveyContext } from "./survey.js";

@@ -2,9 +2,8 @@
 
 import type { Actuation, HidName, Role, StepContext, UsbEvent } from "hidbench";
 import { between, type Estimate } from "./estimates.js";
+import { HIDS } from "./fixtures.js";
 import { INPUTS, MOUSE_BUTTONS, probeKeys } from "./probe.js";
-
-export const HIDS = ["keyboard", "mouse"] as const;
 
 /** What a step may use to bring a unit into connection, and to keep the other one off the air. */
 export const LINK_ROLES = [
@@ -118,7 +117,7 @@ export function timeToReport({ bench }: LinkContext, from: Actuation, report: Us
 }
 
 /** Restarts the unit with the other one off, and connects it. */
-async function restart({ bench }: LinkContext, unit: HidName): Promise<void> {
+async function restartAlone({ bench }: LinkContext, unit: HidName): Promise<void> {
   for (const hid of HIDS) {
     if (bench[hid].battery) await bench[hid].reach("off");
   }
@@ -142,7 +141,7 @@ async function tryButtons(context: LinkContext, unit: HidName): Promise<Control 
   const { bench } = context;
   let control: Control | undefined;
   for (let tries = 0; tries < 2 && !control; tries++) {
-    await restart(context, unit);
+    await restartAlone(context, unit);
     await bench[unit].reach("bind");
     await bench[unit].reach("data");
     control = await workingControl(context, unit);
@@ -152,7 +151,7 @@ async function tryButtons(context: LinkContext, unit: HidName): Promise<Control 
 
 /** Brings the unit into connection; undefined if its input does not get through. */
 export async function tryToConnect(context: LinkContext, unit: HidName): Promise<Control | undefined> {
-  await restart(context, unit);
+  await restartAlone(context, unit);
   const control = await workingControl(context, unit);
   const hasButtons = context.device.wirelessUsb && context.bench[unit].bind && context.bench.bridge.bind;
   return control ?? (hasButtons ? tryButtons(context, unit) : undefined);

@@ -1,5 +1,6 @@
 import type { HidName } from "hidbench";
-import { type ModeContext, SLOWEST, wired } from "./exercise.js";
+import { type ModeContext, SLOWEST } from "./exercise.js";
+import { wired } from "./fixtures.js";
 
 /** Counted from the unit's last input. */
 export interface Onset {

@@ -2,7 +2,8 @@
 
 import type { CurrentReading, HidName, Role } from "hidbench";
 import { awaitCurrentDrop, type Onset } from "./current-drop.js";
-import { connectingRoles, type ModeContext, restart, SLOWEST, typeWhile, wired } from "./exercise.js";
+import { connectingRoles, type ModeContext, restart, SLOWEST, typeWhile } from "./exercise.js";
+import { wired } from "./fixtures.js";
 import { isInputFrom, nudges, type ProbeContext } from "./probe.js";
 import { reconnectRound } from "./wireless-usb.js";
 
@@ -204,13 +205,3 @@ export const mouseOff = defineMode("mouse", ["mouse.supply"], async (context) =>
     },
   };
 });
-
-/** Brings a mode about, and measures its mean current at the present supply voltage. */
-export async function measureMode(context: ModeContext, mode: CurrentMode): Promise<ModeCurrent> {
-  const held = await mode.enter(context);
-  const current = held.unavailable
-    ? { mean: Number.NaN, uncertainty: Number.NaN, problem: held.unavailable }
-    : await held.read();
-  await held.leave?.();
-  return current;
-}

@@ -51,6 +51,11 @@ export function exactly(value: number, provenance: Provenance): Expectation {
   return { value, min: value, max: value, provenance };
 }
 
+export function scaled(expected: Expectation, factor: number): Expectation {
+  const { value, min, max } = expected;
+  return { ...expected, value: value * factor, min: min * factor, max: max * factor };
+}
+
 /** The value and details for `measure`, from milliseconds. */
 export function inSeconds(
   estimate: Estimate | undefined,

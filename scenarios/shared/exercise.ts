@@ -1,6 +1,7 @@
 // Keeping a unit busy while a meter watches it.
 
 import type { HidName, Role, StepContext } from "hidbench";
+import { HIDS, wired } from "./fixtures.js";
 import { INPUTS, inputArrives, nudges, type ProbeContext, probeKeys } from "./probe.js";
 
 /** Any step's context will do, if the step's `needs` list the fixtures that are asked for. */
@@ -24,12 +25,7 @@ export const UNIT_OPTION = {
 } as const;
 
 export function unitsOf(choice: HidName | "both"): HidName[] {
-  return choice === "both" ? ["keyboard", "mouse"] : [choice];
-}
-
-export function wired<Handle>(handle: Handle | undefined): Handle {
-  if (handle) return handle;
-  throw new RangeError("The step uses a fixture that its needs do not list");
+  return choice === "both" ? [...HIDS] : [choice];
 }
 
 /** What `restart` makes use of where it is wired. */

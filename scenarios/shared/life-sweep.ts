@@ -21,7 +21,8 @@ import {
   mouseRest3,
   type Typing,
 } from "./current-modes.js";
-import { connectingRoles, type ModeContext, restart, wired } from "./exercise.js";
+import { connectingRoles, type ModeContext, restart } from "./exercise.js";
+import { wired } from "./fixtures.js";
 import type { LifePlan } from "./life-plan.js";
 import { INPUTS, inputArrives, type ProbeContext } from "./probe.js";
 

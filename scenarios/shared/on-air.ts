@@ -12,7 +12,7 @@ import {
   type Transmission,
   type UnitName,
 } from "hidbench";
-import { wired } from "./exercise.js";
+import { wired } from "./fixtures.js";
 import { testModeNeeds } from "./radio-step.js";
 
 export type AirContext = Pick<StepContext<never, never, Role>, "bench" | "clock" | "log" | "progress">;

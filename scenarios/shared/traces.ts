@@ -1,13 +1,9 @@
 import type { HidName, PredictedRun, SampleBlock, StepContext } from "hidbench";
+import { median } from "./averages.js";
 
 type Figure = Parameters<StepContext["figure"]>[0];
 
 const MOST_SORTED = 5000;
-
-/** The middle value, or the upper of the two; NaN if there are none. */
-export function median(values: ArrayLike<number>): number {
-  return Float64Array.from(values).sort()[values.length >> 1] ?? Number.NaN;
-}
 
 export const NO_TRACES = "the meter is too slow to show a packet";
 

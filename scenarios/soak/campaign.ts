@@ -1,5 +1,5 @@
 import { formatQuantity, type Key, type StepContext, type Usage } from "hidbench";
-import { wired } from "../shared/exercise.js";
+import { wired } from "../shared/fixtures.js";
 import { Bookkeeper } from "./bookkeeper.js";
 import { anomalyFigure, spanText } from "./figures.js";
 import { KeyCounter } from "./key-counter.js";
