@@ -1,4 +1,5 @@
 import { defineScenario, loadTransmitPlan, TEST_CHANNELS } from "hidbench";
+import { onlyWirelessUsb } from "../shared/applicability.js";
 import { FULL_POWER_OPTION, Transmitter, transmitNeeds, UNIT_OPTION } from "../shared/on-air.js";
 import { keysStep } from "./keys-step.js";
 import { plannedStep } from "./planned-step.js";
@@ -36,14 +37,16 @@ export default defineScenario({
   },
   // A unit that has failed may still be on air, and cleanup is what cuts its power.
   stopOnFailure: true,
-  async steps({ options, isWired }) {
+  async steps({ options, device, isWired }) {
     const { signal, paStep, untimed } = options;
     const source = { file: options.plan, channels: options.channel };
     const plan = await loadTransmitPlan(source, { signal, paStep, seconds: Math.round(options.duration) });
     const witness = witnessRole(options.unit, options.verify, isWired);
     const session = { transmitter: Transmitter.of(options), witness, untimed };
-    if (options.keys) return [keysStep(session, plan, TEST_CHANNELS)];
-    return plan.map((transmission, index) => plannedStep(session, transmission, index + 1));
+    const steps = options.keys
+      ? [keysStep(session, plan, TEST_CHANNELS)]
+      : plan.map((transmission, index) => plannedStep(session, transmission, index + 1));
+    return onlyWirelessUsb(device, steps);
   },
   cleanup: async (context) => void (await Transmitter.of(context.options).cutPower(context)),
 });

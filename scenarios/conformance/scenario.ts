@@ -1,5 +1,5 @@
 import { defineScenario, defineStep, type PlanContext, type Role, type Step } from "hidbench";
-import { needsWirelessUsb } from "../shared/applicability.js";
+import { onlyWirelessUsb } from "../shared/applicability.js";
 import { HIDS } from "../shared/fixtures.js";
 import { MOUSE_BUTTONS } from "../shared/probe.js";
 import { type Context, NEEDS, USES } from "./context.js";
@@ -159,6 +159,5 @@ export default defineScenario({
     walkSeed: { default: 1, min: 1, max: 2 ** 31, integer: true, description: "chooses the random walks" },
   },
   needs: conformanceNeeds,
-  steps: (plan) =>
-    conformanceSteps(plan).map((step) => ({ ...step, notApplicable: needsWirelessUsb(plan.device) })),
+  steps: (plan) => onlyWirelessUsb(plan.device, conformanceSteps(plan)),
 });

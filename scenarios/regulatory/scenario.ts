@@ -1,4 +1,5 @@
 import { channelFrequencyHz, defineScenario, loadRuleBook, TEST_CHANNELS } from "hidbench";
+import { onlyWirelessUsb } from "../shared/applicability.js";
 import { FULL_POWER_OPTION, Transmitter, transmitNeeds, UNIT_OPTION } from "../shared/on-air.js";
 import { carrierStep } from "./carrier-step.js";
 import { dutyStep } from "./duty-step.js";
@@ -46,7 +47,7 @@ export default defineScenario({
     sweeps: { default: 5, min: 1, max: 1000, integer: true, description: "over which the peak is held" },
   },
   needs: (plan) => [...transmitNeeds(plan.options.unit, plan), "radio.analyzer"],
-  async steps({ options, isWired }) {
+  async steps({ options, device, isWired }) {
     const path = {
       cableLoss: options.cableLoss,
       fixedLossDb: options.fixedLoss,
@@ -60,7 +61,7 @@ export default defineScenario({
       Object.values(TEST_CHANNELS).map(channelFrequencyHz),
     );
     const survey = new Survey(book, Transmitter.of(options), options);
-    return [
+    return onlyWirelessUsb(device, [
       conditionsStep(survey),
       dutyStep(survey, isWired),
       ...Object.entries(TEST_CHANNELS).flatMap(([place, channel]) => [
@@ -68,7 +69,7 @@ export default defineScenario({
         modulatedStep(survey, place, channel),
       ]),
       summaryStep(survey),
-    ];
+    ]);
   },
   cleanup: async (context) => void (await Transmitter.of(context.options).cutPower(context)),
 });
