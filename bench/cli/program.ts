@@ -10,6 +10,7 @@ import { addInitCommand } from "./commands/init.js";
 import { addLearnMatrixCommand } from "./commands/learn-matrix.js";
 import { addListCommand } from "./commands/list.js";
 import { addModelCommand } from "./commands/model.js";
+import { addMonitorCommand } from "./commands/monitor.js";
 import { addReplayCommand } from "./commands/replay.js";
 import { addResultsCommand } from "./commands/results.js";
 import { addResumeCommand } from "./commands/resume.js";
@@ -17,6 +18,7 @@ import { addRunCommand } from "./commands/run.js";
 import { addSelftestCommand } from "./commands/selftest.js";
 import { addStationCommand } from "./commands/station.js";
 import { EXIT, statusOfError } from "./exit-status.js";
+import { keepOutputForJson } from "./output.js";
 
 /**
  * Each command's file declares its flags, and imports its work only when it is run.
@@ -29,6 +31,9 @@ export function buildProgram(): Command {
     .option("--verbose", "show stack traces")
     .showSuggestionAfterError()
     .exitOverride()
+    .hook("preAction", (_, command) => {
+      if (command.opts().json) keepOutputForJson();
+    })
     .addHelpText("after", "\nExample:\n  hidbench run production");
   addRunCommand(program);
   addResumeCommand(program);
@@ -37,6 +42,7 @@ export function buildProgram(): Command {
   addSelftestCommand(program);
   addListCommand(program);
   addAnalyzeCommand(program);
+  addMonitorCommand(program);
   addModelCommand(program);
   addLearnMatrixCommand(program);
   addResultsCommand(program);

@@ -36,7 +36,7 @@ function groupByDevice(entries: Entries): Entries[] {
   return [...devices.values()].flat();
 }
 
-function parseIfValid(bytes: Uint8Array): { descriptor: ReportDescriptor }[] {
+export function parseIfValid(bytes: Uint8Array): { descriptor: ReportDescriptor }[] {
   try {
     return [{ descriptor: parseReportDescriptor(bytes) }];
   } catch (error) {
