@@ -66,9 +66,9 @@ describe("good kits", () => {
         }
       }
       for (const [name, count] of Object.entries(misses))
-        expect(count, name).toBeLessThanOrEqual(0.05 * SEED_COUNT);
+        expect(count, name).toBeLessThanOrEqual(0.05 * SEEDS.length);
     },
-    60_000 * SEED_COUNT,
+    60_000 * SEEDS.length,
   );
 });
 
@@ -115,7 +115,7 @@ describe("faulty kits", () => {
     ["slow-bridge-reports", "latency", /key/, "keyboard.keyLatency.toReceiver", "fail"],
     ["slow-mouse-reports", "latency", /motion/, "mouse.motionLatency.toReceiver", "fail"],
   ])("show %s in %s", async (fault, scenario, step, name, outcome) => {
-    for (const seed of SEEDS.slice(0, Math.ceil(SEED_COUNT / 10))) {
+    for (const seed of SEEDS.slice(0, Math.ceil(SEEDS.length / 10))) {
       const record = await runVirtual(await only(scenario, step), { faults: [fault], seed });
       expect(record.outcome, `seed ${seed}`).toBe(outcome === "fail" ? "fail" : "pass");
       if (name) expect(measured(record, name).outcome, `seed ${seed}`).toBe(outcome);
