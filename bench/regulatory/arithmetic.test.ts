@@ -10,7 +10,6 @@ import {
   fieldFromEirp,
   milliwattsFromDbm,
 } from "./conversions.js";
-import { dutyCorrectionDb, worstDutyCycle } from "./duty-cycle.js";
 import { fileWith } from "./files.test-support.js";
 import { readRuleBook } from "./rule-book.js";
 import { rangesOf } from "./rules.js";
@@ -119,29 +118,6 @@ describe("filed results", () => {
 });
 
 describe("duty cycle", () => {
-  const STEP_MS = 0.001;
-  const dutyOf = (isOn) => {
-    const levels = Float64Array.from({ length: 200_001 }, (_, at) => (isOn(at * STEP_MS) ? 0 : -70));
-    return worstDutyCycle(levels, 200, -30);
-  };
-
-  it("2.5362 ms in every 15 is 16.91 % and -15.44 dB, but -15.01 dB in the worst 100 ms", () => {
-    expect([(100 * 2.5362) / 15, dutyCorrectionDb(2.5362 / 15)]).toEqual([near(16.91), near(-15.44)]);
-    expect(dutyCorrectionDb(dutyOf((ms) => ms % 15 < 2.5362))).toEqual(near(-15.01));
-  });
-
-  it.each([
-    [2.55, -31.87],
-    [9.3, -20.63],
-  ])("%d ms in 100 ms is %d dB, though the burst straddles the trace's middle", (onMs, correctionDb) => {
-    const duty = dutyOf((ms) => ms >= 99 && ms < 99 + onMs);
-    expect([100 * duty, dutyCorrectionDb(duty)]).toEqual([near(onMs), near(correctionDb)]);
-  });
-
-  it("is unknown from a trace shorter than 100 ms", () => {
-    expect(worstDutyCycle([0, -70, -70, -70], 50, -30)).toBeNaN();
-  });
-
   it("lets +4 dBm into 0 dBi meet 15.249 up to 54.6 %", () => {
     const book = readRuleBook("fcc-15.249", {}, []);
     const average = (dutyCycle) =>

@@ -3,9 +3,10 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { CurrentStatistics, summarizeCurrent } from "./current-statistics.js";
 import { findPulses, PulseFinder, pulsePeriodMs } from "./pulses.js";
-import { sliceBlock } from "./samples.js";
 
 const block = (amps, intervalMs = 1) => ({ startMs: 0, intervalMs, amps: Float32Array.from(amps) });
+/** Of a block with one sample a millisecond. */
+const part = ({ amps }, fromMs, toMs) => ({ ...block(amps.subarray(fromMs, toMs)), startMs: fromMs });
 const near = (value, digits = 9) => expect.closeTo(value, digits);
 
 /** One second at 100 kS/s: 40 uA with 10 uA of noise, and 20 mA for 0.5 ms every 65 ms. */
@@ -71,8 +72,8 @@ describe("current statistics", () => {
     });
     expect(summarizeCurrent(block([])).chargeCoulombs).toBeNaN();
     const statistics = new CurrentStatistics({ bridgeLost: true });
-    statistics.add(sliceBlock(gapped, 0, 1));
-    statistics.add(sliceBlock(gapped, 1, 9));
+    statistics.add(part(gapped, 0, 1));
+    statistics.add(part(gapped, 1, 9));
     expect(statistics.summary()).toMatchObject({ meanAmps: 2, timeWeightedMeanAmps: 2 });
   });
 });
@@ -124,8 +125,8 @@ describe("pulses", () => {
       fc.property(levels, fc.nat(40), (amps, cutMs) => {
         const pulses = [];
         const finder = new PulseFinder(options, (pulse, whole) => whole && pulses.push(pulse));
-        finder.add(sliceBlock(block(amps), 0, cutMs));
-        finder.add(sliceBlock(block(amps), cutMs, 40));
+        finder.add(part(block(amps), 0, cutMs));
+        finder.add(part(block(amps), cutMs, 40));
         finder.finish();
         expect(pulses).toEqual(findPulses(block(amps), options));
       }),

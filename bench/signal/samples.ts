@@ -23,16 +23,3 @@ export function forEachRun(samples: Samples, visit: (run: TimedSamples) => void)
     visit({ timesMs: timesMs.subarray(0, length), amps: scratch.amps.subarray(0, length) });
   }
 }
-
-/** The part of a block from `fromMs` up to `toMs`, on the block's own clock. Nothing is copied. */
-export function sliceBlock(block: SampleBlock, fromMs: number, toMs: number): SampleBlock {
-  // The slack keeps a sample that lies on the boundary from being lost to rounding.
-  const indexAt = (ms: number): number =>
-    Math.max(0, Math.ceil((ms - block.startMs) / block.intervalMs - 1e-6));
-  const from = Math.min(indexAt(fromMs), block.amps.length);
-  return {
-    startMs: block.startMs + from * block.intervalMs,
-    intervalMs: block.intervalMs,
-    amps: block.amps.subarray(from, indexAt(toMs)),
-  };
-}

@@ -1,12 +1,12 @@
 // Keep-alives never reach USB, but each is a pulse in the current.
 
-import { defineStep, findPulses, type SampleBlock, type Step, sliceBlock } from "hidbench";
+import { defineStep, findPulses, type SampleBlock, type Step } from "hidbench";
 import { average, median } from "../shared/averages.js";
 import { scaled } from "../shared/estimates.js";
 import { connectingRoles, restart, SLOWEST } from "../shared/exercise.js";
 import { wired } from "../shared/fixtures.js";
 import { probeKeys } from "../shared/probe.js";
-import { levelsOf, NO_TRACES, traceFigure, unlessTooSlow } from "../shared/traces.js";
+import { levelsOf, NO_TRACES, sliceBlock, traceFigure, unlessTooSlow } from "../shared/traces.js";
 
 export type KeepAlives =
   | { readonly kind: "periodic"; readonly periodMs: number; readonly uncertaintyMs: number }

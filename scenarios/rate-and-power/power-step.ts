@@ -1,15 +1,7 @@
-import {
-  defineStep,
-  type HidName,
-  type Role,
-  type SampleBlock,
-  type Step,
-  type StepContext,
-  sliceBlock,
-} from "hidbench";
+import { defineStep, type HidName, type Role, type SampleBlock, type Step, type StepContext } from "hidbench";
 import { median } from "../shared/averages.js";
 import { connectingRoles, restart, SLOWEST } from "../shared/exercise.js";
-import { hasLostSamples, NO_TRACES, traceFigure, unlessTooSlow } from "../shared/traces.js";
+import { hasLostSamples, NO_TRACES, sliceBlock, traceFigure, unlessTooSlow } from "../shared/traces.js";
 import { ladderOf, packetsPerStep, rungOf, type Stay, staysOf, topStepOf } from "./power-ladder.js";
 import {
   type Packet,

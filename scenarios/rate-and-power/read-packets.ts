@@ -1,9 +1,9 @@
 // Each try at sending is two pulses in the supply current: the packet, then the wait for its ACK.
 // The first one's width gives the data rate, and its height the transmit power.
 
-import { airTimeUs, type DataRate, findPulses, type Pulse, type SampleBlock, sliceBlock } from "hidbench";
+import { airTimeUs, type DataRate, findPulses, type Pulse, type SampleBlock } from "hidbench";
 import { median } from "../shared/averages.js";
-import { levelsOf } from "../shared/traces.js";
+import { levelsOf, sliceBlock } from "../shared/traces.js";
 
 /** Heights are taken against the receiver's current, which cancels the meter's gain and the supply voltage. */
 export interface Yardstick {

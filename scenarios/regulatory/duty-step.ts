@@ -6,13 +6,13 @@ import {
   type Role,
   type Step,
   type Sweep,
-  worstDutyCycle,
 } from "hidbench";
 import { type Control, connect, controlNeeds, LINK_ROLES, type LinkContext, tap } from "../shared/control.js";
 import { wired } from "../shared/fixtures.js";
 import { INPUTS } from "../shared/probe.js";
 import type { Survey, SurveyContext } from "./survey.js";
 import { describeSweep } from "./sweeps.js";
+import { worstDutyCycle } from "./worst-duty-cycle.js";
 
 type Context = SurveyContext & LinkContext;
 

@@ -1,10 +1,8 @@
 import {
   type Expectation,
-  estimateLife,
   type HidName,
-  lifeFigures,
   type MeasureSpec,
-  missingModes,
+  projectLife,
   type StepContext,
   type UnitCurrents,
 } from "hidbench";
@@ -58,12 +56,12 @@ export function reportLife(
   const rows = usage[unit];
   const names = Object.keys(lifeMeasures(unit));
   context.attach("usage.json", JSON.stringify(usage, null, 2), "application/json");
-  const missing = missingModes(currents, rows);
-  if (missing.length > 0) {
-    for (const name of names) context.notMeasured(name, `it takes the current in ${missing.join(", ")}`);
+  const life = projectLife({ unit, currents, rows, battery });
+  if ("missing" in life) {
+    for (const name of names) context.notMeasured(name, `it takes the current in ${life.missing.join(", ")}`);
     return;
   }
-  const { weeklyMah, simpleDays, days } = estimateLife(currents, rows, battery);
+  const { weeklyMah, simpleDays, days } = life;
   const doubt = doubtAbout(currents, weeklyMah.min);
   if (doubt) {
     for (const name of names) context.measure(name, undefined, { inconclusive: true, note: doubt });
@@ -90,5 +88,5 @@ export function reportLife(
     days,
     `${Math.round(days.min)} to ${Math.round(days.max)} d on ${sweepNote(currents, plan)}`,
   );
-  for (const figure of lifeFigures({ unit, currents, rows, battery })) context.figure(figure);
+  for (const figure of life.figures()) context.figure(figure);
 }

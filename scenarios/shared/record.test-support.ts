@@ -1,4 +1,4 @@
-import type { RunRecord } from "hidbench";
+import type { RunRecord } from "../../results/index.js";
 
 type Measurement = RunRecord["steps"][number]["measurements"][number];
 

@@ -17,6 +17,19 @@ export async function unlessTooSlow(tracing: Promise<SampleBlock>): Promise<Samp
   }
 }
 
+/** The part of a block from `fromMs` up to `toMs`, on the block's own clock. Nothing is copied. */
+export function sliceBlock(block: SampleBlock, fromMs: number, toMs: number): SampleBlock {
+  // The slack keeps a sample that lies on the boundary from being lost to rounding.
+  const indexAt = (ms: number): number =>
+    Math.max(0, Math.ceil((ms - block.startMs) / block.intervalMs - 1e-6));
+  const from = Math.min(indexAt(fromMs), block.amps.length);
+  return {
+    startMs: block.startMs + from * block.intervalMs,
+    intervalMs: block.intervalMs,
+    amps: block.amps.subarray(from, indexAt(toMs)),
+  };
+}
+
 export function hasLostSamples({ amps }: SampleBlock): boolean {
   return amps.includes(Number.NaN);
 }

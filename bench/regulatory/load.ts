@@ -1,15 +1,8 @@
-// The public part. The readers load a YAML parser and zod, so they are imported only when called.
+// The readers load a YAML parser and zod, so they are imported only when called.
 
 import type { RuleBook } from "./rule-book.js";
 import type { PathSettings } from "./signal-path.js";
 import type { Transmission } from "./transmit-plan.js";
-
-export type { PlacedResult } from "./coverage.js";
-export { dutyCorrectionDb, worstDutyCycle } from "./duty-cycle.js";
-export type { Evidence, Finding, Trace } from "./finding.js";
-export type { Requirement } from "./rules.js";
-export { TEST_CHANNELS } from "./test-channels.js";
-export type { RuleBook, Transmission };
 
 /** `rules` is the name of a shipped set, such as `fcc-15.247`, or a file's path. */
 export async function loadRuleBook(
