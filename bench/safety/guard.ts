@@ -1,15 +1,13 @@
 import { type ChildProcess, fork } from "node:child_process";
-import { fileURLToPath } from "node:url";
 import { InstrumentError } from "../../drivers/errors.js";
 import { type Clock, withDeadline } from "../../drivers/time/clock.js";
+import { childProgram, FROM_SOURCE } from "../code-folder.js";
 import { type FromGuard, type GuardedInstrument, HEARTBEAT_MS, type ToGuard } from "./guard-protocol.js";
 
 const READY_TIMEOUT_MS = 20_000;
-const FROM_SOURCE = import.meta.url.endsWith(".ts");
 
 function startGuardProcess(): ChildProcess {
-  const program = fileURLToPath(new URL(`./guard-process.${FROM_SOURCE ? "ts" : "js"}`, import.meta.url));
-  return fork(program, {
+  return fork(childProgram("guard-process"), {
     // In a group of its own, it outlives a kill of the owner's whole group.
     detached: true,
     stdio: ["ignore", "ignore", "inherit", "ipc"],

@@ -1,13 +1,9 @@
 import { statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, sep } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { pathToFileURL } from "node:url";
 import { InputError, messageOf } from "../../drivers/errors.js";
-
-/** `dist` in the built package, and the repository when it runs from source. */
-export const CODE_FOLDER: string = fileURLToPath(
-  new URL(import.meta.url.endsWith(".ts") ? "../.." : ".", import.meta.url),
-);
+import { CODE_FOLDER } from "../code-folder.js";
 
 async function importFile(path: string): Promise<{ default?: unknown }> {
   const isShipped = dirname(path) + sep === CODE_FOLDER || path.startsWith(`${CODE_FOLDER}scenarios${sep}`);

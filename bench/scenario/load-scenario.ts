@@ -3,7 +3,8 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { InputError } from "../../drivers/errors.js";
 import { didYouMean } from "../../drivers/nearest.js";
-import { CODE_FOLDER, importDefault } from "./import-module.js";
+import { CODE_FOLDER } from "../code-folder.js";
+import { importDefault } from "./import-module.js";
 import type { Scenario } from "./scenario.js";
 
 export interface LoadedScenario {

@@ -3,12 +3,8 @@ import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { childProgram } from "../code-folder.js";
 import type { Reply, Trial, TrialResult } from "./trial.js";
-
-const WORKER = fileURLToPath(
-  new URL(import.meta.url.endsWith(".ts") ? "./worker-process.ts" : "./selftest-worker.js", import.meta.url),
-);
 
 interface Job {
   readonly trial: Trial;
@@ -53,7 +49,10 @@ export class WorkerPool {
 
   private startWorker(): ChildProcess {
     const env = { ...process.env, TMPDIR: this.scratch, TEMP: this.scratch, TMP: this.scratch };
-    const worker = fork(WORKER, { env, stdio: ["ignore", "ignore", "inherit", "ipc"] });
+    const worker = fork(childProgram("selftest-worker"), {
+      env,
+      stdio: ["ignore", "ignore", "inherit", "ipc"],
+    });
     worker.on("error", (error) => this.abort(error));
     worker.on("exit", (code, signal) =>
       this.abort(new Error(`A worker process of the selftest ended (${signal ?? `status ${code}`}).`)),

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { basename } from "node:path";
-import { fileURLToPath } from "node:url";
+import { CODE_FOLDER, FROM_SOURCE } from "../../code-folder.js";
 import buildOptions from "../page/build-options.json" with { type: "json" };
 
 export interface PageFile {
@@ -22,12 +22,11 @@ const SHELL = `<!doctype html>
 
 /** Run from source there is no bundle, so one is made in memory. */
 async function bundleReader(): Promise<(name: string) => string> {
-  if (!import.meta.url.endsWith(".ts"))
-    return (name) => readFileSync(new URL(`./assets/${name}`, import.meta.url), "utf8");
+  if (!FROM_SOURCE) return (name) => readFileSync(new URL(`./assets/${name}`, import.meta.url), "utf8");
   // Named indirectly, so that the package does not come to depend on it.
   const bundler = "esbuild";
   const { build }: typeof import("esbuild") = await import(bundler);
-  const absWorkingDir = fileURLToPath(new URL("../../..", import.meta.url));
+  const absWorkingDir = CODE_FOLDER;
   const { outputFiles } = await build({
     ...(buildOptions as object),
     absWorkingDir,

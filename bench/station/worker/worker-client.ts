@@ -1,12 +1,9 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { fileURLToPath } from "node:url";
+import { childProgram } from "../../code-folder.js";
 import type { Call, Reply, Services } from "./worker-process.js";
 
-const SCRIPT = fileURLToPath(
-  new URL(import.meta.url.endsWith(".ts") ? "./worker-process.ts" : "./station-worker.js", import.meta.url),
-);
 const LAST_WORK_MS = 3000;
 
 /**
@@ -49,7 +46,7 @@ export class WorkerClient {
   }
 
   private start(): ChildProcess {
-    const child = fork(SCRIPT, [this.outDirectory], {
+    const child = fork(childProgram("station-worker"), [this.outDirectory], {
       stdio: ["ignore", "ignore", "inherit", "ipc"],
       serialization: "advanced",
     });
