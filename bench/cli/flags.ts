@@ -6,6 +6,26 @@ export const BENCH_FLAG = [
   'a bench file, or "virtual" (default: bench.yaml if there is one, else virtual)',
 ] as const;
 
+export const FIXTURE_FLAG = ["--fixture <name>", "which fixture, on a bench that has several"] as const;
+export const SERIAL_FLAG = ["--serial <text>", "the unit's serial number"] as const;
+export const OUT_FLAG = ["--out <folder>", "where run folders go", "runs"] as const;
+
+export const SEED_FLAG = [
+  "--seed <n>",
+  "virtual bench: which unit and instrument errors to draw (default: 1)",
+  wholeNumber,
+] as const;
+export const FAULT_FLAG = [
+  "--fault <name>",
+  "virtual bench: give the unit a fault from `hidbench list`",
+  collect,
+] as const;
+export const ALTER_FLAG = [
+  "--alter <parameter=value>",
+  "virtual bench: set a parameter of the unit",
+  collectPairs,
+] as const;
+
 export function collect(value: string, earlier: readonly string[] = []): string[] {
   return [...earlier, value];
 }

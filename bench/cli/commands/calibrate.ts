@@ -1,5 +1,15 @@
 import type { Command } from "commander";
-import { collect, collectPairs, examples, wholeNumber } from "../flags.js";
+import {
+  ALTER_FLAG,
+  BENCH_FLAG,
+  collectPairs,
+  examples,
+  FAULT_FLAG,
+  FIXTURE_FLAG,
+  OUT_FLAG,
+  SEED_FLAG,
+  SERIAL_FLAG,
+} from "../flags.js";
 import type { RunFlags } from "./run.js";
 
 export interface CalibrateFlags
@@ -14,14 +24,14 @@ export function addCalibrateCommand(program: Command): void {
     .description("measure a known-good unit, and write a profile that confirms the model's values")
     .option("--to <file>", "the profile to write", "profile.yaml")
     .option("--force", "replace that file if it exists")
-    .option("--bench <file>", "as for `run`")
-    .option("--fixture <name>", "which fixture, on a bench that has several")
-    .option("--serial <text>", "the unit's serial number")
+    .option(...BENCH_FLAG)
+    .option(...FIXTURE_FLAG)
+    .option(...SERIAL_FLAG)
     .option("--set <key=value>", "an option, for each scenario that has it", collectPairs)
-    .option("--out <folder>", "where the runs' folders go", "runs")
-    .option("--seed <n>", "virtual bench: as for `run`", wholeNumber)
-    .option("--fault <name>", "virtual bench: as for `run`", collect)
-    .option("--alter <parameter=value>", "virtual bench: as for `run`", collectPairs)
+    .option(...OUT_FLAG)
+    .option(...SEED_FLAG)
+    .option(...FAULT_FLAG)
+    .option(...ALTER_FLAG)
     .addHelpText(
       "after",
       examples(

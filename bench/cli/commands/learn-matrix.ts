@@ -1,16 +1,16 @@
 import type { Command } from "commander";
-import { examples } from "../flags.js";
+import { BENCH_FLAG, examples, FIXTURE_FLAG, OUT_FLAG, SERIAL_FLAG } from "../flags.js";
 import type { RunFlags } from "./run.js";
 
 export function addLearnMatrixCommand(program: Command): void {
   program
     .command("learn-matrix")
     .description("close every crosspoint of a known-good keyboard, watch USB and write its key map")
-    .option("--bench <file>", 'a bench file, or "virtual"')
-    .option("--fixture <name>", "which fixture, on a bench that has several")
-    .option("--serial <text>", "the keyboard's serial number")
+    .option(...BENCH_FLAG)
+    .option(...FIXTURE_FLAG)
+    .option(...SERIAL_FLAG)
     .option("--to <file>", "where the key map goes", "keys.csv")
-    .option("--out <folder>", "where run folders go", "runs")
+    .option(...OUT_FLAG)
     .addHelpText("after", examples("hidbench learn-matrix --to my-keyboard.csv"))
     .action(async ({ to, ...flags }: RunFlags & { to: string }) => {
       const { learnMatrixCommand } = await import("../learn-matrix-command.js");

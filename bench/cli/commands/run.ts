@@ -1,5 +1,15 @@
 import type { Command } from "commander";
-import { BENCH_FLAG, collect, collectPairs, examples, wholeNumber } from "../flags.js";
+import {
+  ALTER_FLAG,
+  BENCH_FLAG,
+  collectPairs,
+  examples,
+  FAULT_FLAG,
+  FIXTURE_FLAG,
+  OUT_FLAG,
+  SEED_FLAG,
+  SERIAL_FLAG,
+} from "../flags.js";
 
 export interface RunFlags {
   readonly bench?: string;
@@ -24,19 +34,19 @@ export function addRunCommand(program: Command): void {
     .description("test a unit, print the verdict and store a record")
     .argument("<scenario>", "a name from `hidbench list`, or a .ts, .mjs or .js file")
     .option(...BENCH_FLAG)
-    .option("--fixture <name>", "which fixture, on a bench that has several")
-    .option("--serial <text>", "the unit's serial number")
+    .option(...FIXTURE_FLAG)
+    .option(...SERIAL_FLAG)
     .option("--set <key=value>", "an option of the scenario", collectPairs)
     .option("--limits <file>", "limits that override the scenario's (YAML or CSV)")
     .option("--strict", "fail a unit that strays from an unconfirmed value of the model too")
-    .option("--out <folder>", "where run folders go", "runs")
+    .option(...OUT_FLAG)
     .option("--json", "print the record instead of the table")
     .option("--record", "also store every instrument's bytes, for `hidbench replay`")
     .option("--station <name>", "stored in the record (default: the host's name)")
     .option("--operator <name>", "stored in the record (default: the login name)")
-    .option("--seed <n>", "virtual bench: which unit and instrument errors to draw (default: 1)", wholeNumber)
-    .option("--fault <name>", "virtual bench: give the unit a fault from `hidbench list`", collect)
-    .option("--alter <parameter=value>", "virtual bench: set a parameter of the unit", collectPairs)
+    .option(...SEED_FLAG)
+    .option(...FAULT_FLAG)
+    .option(...ALTER_FLAG)
     .addHelpText(
       "after",
       examples(
