@@ -2,14 +2,14 @@
 // HIDBENCH_SEEDS=100 runs the checks over that many seeds.
 
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
 import { readProfile } from "../bench/device/read-profile.js";
 import { defineStep } from "../bench/index.js";
 import { defaultVirtualBench } from "../bench/virtual/default-bench.js";
 import { runVirtual } from "../bench/virtual/run-virtual.js";
+import { scratchFiles } from "../drivers/files/fixtures/scratch-files.js";
 import { valuesWithSpread } from "../firmware-model/index.js";
 import { ladderOf, rungOf, topStepOf } from "../scenarios/rate-and-power/power-ladder.js";
 import { readPackets, yardstickOf } from "../scenarios/rate-and-power/read-packets.js";
@@ -188,8 +188,7 @@ describe("smoothed pulses", () => {
 });
 
 describe("from the command line", () => {
-  const folder = mkdtempSync(join(tmpdir(), "hidbench-calibrate-"));
-  afterAll(() => rmSync(folder, { recursive: true, force: true }));
+  const folder = scratchFiles(afterAll).folder;
   const hidbench = (line) =>
     spawnSync(process.execPath, [HIDBENCH, ...line.split(" ")], { cwd: folder, encoding: "utf8" });
   const writeBench = (name, top, meter) =>

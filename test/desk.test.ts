@@ -4,7 +4,7 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { scratchFolder } from "../bench/desk/scratch.test-support.js";
+import { scratchFolder } from "../drivers/files/fixtures/scratch.test-support.js";
 import { HIDBENCH, hidbench, startHidbench, until } from "./support/hidbench-process.js";
 import { pacedTimeline, servePty } from "./support/serve-emulators.js";
 import { serveBench } from "./support/served-bench.js";

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { fileWith } from "../regulatory/files.test-support.js";
+import { fileWith } from "../../drivers/files/fixtures/scratch.test-support.js";
 import { analyzeSpectrum } from "./spectrum.js";
 
 /** A Gaussian signal of 0 dBm at 2479 MHz, σ 0.3 MHz, and a spur of -15 dBm at 2485 MHz. */

@@ -1,12 +1,11 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
+import { scratchFiles } from "../../drivers/files/fixtures/scratch-files.js";
 import { readUsageFile } from "./read-usage.js";
 import { DEFAULT_USAGE } from "./usage.js";
 
-const folder = mkdtempSync(join(tmpdir(), "hidbench-usage-"));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = scratchFiles(afterAll).folder;
 
 function read(name, text) {
   writeFileSync(join(folder, name), text);

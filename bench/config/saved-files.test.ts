@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { scratchFolder } from "../desk/scratch.test-support.js";
+import { scratchFolder } from "../../drivers/files/fixtures/scratch.test-support.js";
 import { readBenchFile } from "./read-bench-file.js";
 import { readLimitsFile } from "./read-limits.js";
 

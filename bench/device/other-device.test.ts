@@ -1,7 +1,7 @@
-import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
+import { scratchFiles } from "../../drivers/files/fixtures/scratch-files.js";
 import { readBenchFile } from "../config/read-bench-file.js";
 import { defineScenario } from "../scenario/scenario.js";
 import { runVirtual } from "../virtual/run-virtual.js";
@@ -9,8 +9,7 @@ import { readKeyMap } from "./key-map.js";
 import { learnMatrixScenario } from "./learn-matrix.js";
 
 const EXAMPLE = "examples/other-keyboard";
-const folder = mkdtempSync(join(tmpdir(), "hidbench-"));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = scratchFiles(afterAll).folder;
 
 /** The example, with one of its files changed. */
 function exampleWith(file = "profile.yaml", from: string | RegExp = "", to = "") {

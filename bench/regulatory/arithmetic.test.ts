@@ -1,6 +1,7 @@
 // The filed figures are from other radios' FCC test reports, and check the arithmetic alone.
 
 import { describe, expect, it } from "vitest";
+import { fileWith } from "../../drivers/files/fixtures/scratch.test-support.js";
 import {
   antennaFactorFromGain,
   dbmFromDbuv,
@@ -10,7 +11,6 @@ import {
   fieldFromEirp,
   milliwattsFromDbm,
 } from "./conversions.js";
-import { fileWith } from "./files.test-support.js";
 import { readRuleBook } from "./rule-book.js";
 import { rangesOf } from "./rules.js";
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
+import { fileWith } from "../../drivers/files/fixtures/scratch.test-support.js";
 import { readAntennaFactors, readCableLoss } from "./correction-table.js";
-import { fileWith } from "./files.test-support.js";
 import { readRules } from "./read-rules.js";
 import { readRuleBook } from "./rule-book.js";
 import { readTransmitPlan } from "./transmit-plan.js";

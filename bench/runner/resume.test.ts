@@ -1,12 +1,11 @@
-import { appendFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
+import { scratchFiles } from "../../drivers/files/fixtures/scratch-files.js";
 import { resumedRun } from "../cli/run/resume-command.js";
 import { runVirtual } from "../virtual/run-virtual.js";
 
-const outDirectory = mkdtempSync(join(tmpdir(), "hidbench-resume-"));
-afterAll(() => rmSync(outDirectory, { recursive: true }));
+const outDirectory = scratchFiles(afterAll).folder;
 
 // Its second step breaks down at 30 s and at 60 s of its 90.
 const source = (resumable) => `export default {

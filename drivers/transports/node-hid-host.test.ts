@@ -1,13 +1,12 @@
 import { EventEmitter } from "node:events";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
+import { scratchFiles } from "../files/fixtures/scratch-files.js";
 import { HidSysfs } from "./hid-sysfs.js";
 import { nodeHidHost } from "./node-hid-host.js";
 
-const root = mkdtempSync(join(tmpdir(), "hidbench-sysfs-"));
-afterAll(() => rmSync(root, { recursive: true }));
+const root = scratchFiles(afterAll).folder;
 
 const HID = "usb1/1-2.3/1-2.3:1.0/0003:04B4:FFFF.0001";
 const FILES = {

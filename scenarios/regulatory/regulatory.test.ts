@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { readBenchFile } from "../../bench/config/read-bench-file.js";
-import { fileWith } from "../../bench/regulatory/files.test-support.js";
 import { runVirtual } from "../../bench/virtual/run-virtual.js";
+import { fileWith } from "../../drivers/files/fixtures/scratch.test-support.js";
 import { measured } from "../shared/record.test-support.js";
 
 const QUICK = { sweeps: "1", dutyCycle: "100%" };

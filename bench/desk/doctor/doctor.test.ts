@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
+import { scratchFolder } from "../../../drivers/files/fixtures/scratch.test-support.js";
 import { nodeHidHost } from "../../../drivers/transports/node-hid-host.js";
 import { readBenchFile } from "../../config/read-bench-file.js";
 import { Bench } from "../../fixtures/bench.js";
 import { VirtualBackend } from "../../virtual/virtual-backend.js";
-import { scratchFolder } from "../scratch.test-support.js";
 import { diagnose } from "./diagnose.js";
 
 const NOTHING = { serial: [], hid: [], obstacles: [] };

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
+import { scratchFolder } from "../../../drivers/files/fixtures/scratch.test-support.js";
 import { readBenchFile } from "../../config/read-bench-file.js";
 import { runVirtual } from "../../virtual/run-virtual.js";
 import { listDevices } from "../devices.js";
-import { scratchFolder } from "../scratch.test-support.js";
 import { benchText } from "./bench-text.js";
 import { applyChoices, askAboutPorts } from "./init-command.js";
 import { recognise, serialDrivers, shippedDrivers } from "./recognise.js";
