@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { BENCH_FLAG, collect, examples, wholeNumber } from "../flags.js";
+import { BENCH_FLAG, examples, FAULT_FLAG, FIXTURE_FLAG, wholeNumber } from "../flags.js";
 import type { RunFlags } from "./run.js";
 
 export type ConsoleFlags = Pick<RunFlags, "bench" | "fixture" | "seed" | "fault">;
@@ -9,9 +9,9 @@ export function addConsoleCommand(program: Command): void {
     .command("console")
     .description("work the fixtures by hand, and watch reports and current")
     .option(...BENCH_FLAG)
-    .option("--fixture <name>", "which fixture, on a bench that has several")
+    .option(...FIXTURE_FLAG)
     .option("--seed <n>", "virtual bench: which unit to draw (default: 1)", wholeNumber)
-    .option("--fault <name>", "virtual bench: give the unit a fault from `hidbench list`", collect)
+    .option(...FAULT_FLAG)
     .addHelpText(
       "after",
       examples("hidbench console", "printf 'reach keyboard data\\ntap A\\n' | hidbench console"),

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { BENCH_FLAG, collectPairs, examples, wholeNumber } from "../flags.js";
+import { BENCH_FLAG, collectPairs, examples, OUT_FLAG, wholeNumber } from "../flags.js";
 import type { RunFlags } from "./run.js";
 
 export interface StationFlags
@@ -42,7 +42,7 @@ export function addStationCommand(program: Command): void {
     .option("--set <key=value>", "an option of the scenario", collectPairs)
     .option("--limits <file>", "limits that override the scenario's (YAML or CSV)")
     .option("--strict", "fail a unit that strays from an unconfirmed value of the model too")
-    .option("--out <folder>", "where run folders go", "runs")
+    .option(...OUT_FLAG)
     .option("--port <n>", "0 takes a free one", portNumber, 4672)
     .option("--host <address>", "any but a loopback address requires a token", address, "127.0.0.1")
     .option("--station <name>", "stored in each record (default: the host's name)")
