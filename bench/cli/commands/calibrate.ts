@@ -40,7 +40,7 @@ export function addCalibrateCommand(program: Command): void {
       ),
     )
     .action(async (flags: CalibrateFlags) => {
-      const { calibrateCommand } = await import("../calibrate-command.js");
+      const { calibrateCommand } = await import("../../calibrate/calibrate-command.js");
       process.exitCode = await calibrateCommand(flags);
     });
 }

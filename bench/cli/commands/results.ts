@@ -8,9 +8,9 @@ const OUTCOMES = ["pass", "fail", "error", "aborted"];
 const AGO_MS: Readonly<Record<string, number>> = { h: 3_600_000, d: 86_400_000 };
 const RUN = "a run folder, a record file, or a run's id";
 
-const runs = (): Promise<typeof import("./results-runs.js")> => import("./results-runs.js");
-const line = (): Promise<typeof import("./results-line.js")> => import("./results-line.js");
-const studies = (): Promise<typeof import("./results-statistics.js")> => import("./results-statistics.js");
+const runs = (): Promise<typeof import("../results/runs.js")> => import("../results/runs.js");
+const line = (): Promise<typeof import("../results/line.js")> => import("../results/line.js");
+const studies = (): Promise<typeof import("../results/statistics.js")> => import("../results/statistics.js");
 
 /** Unix milliseconds. A time with no zone is UTC, as in records. */
 function instant(text: string): number {
@@ -108,7 +108,7 @@ export function addResultsCommand(program: Command): void {
     .option("--capacity <charge>", "in place of the cell's usual capacity", amountOf("mAh", "2850mAh"))
     .option("--cut-off <voltage>", "for each cell (default: the run's)", amountOf("V", "1.1V"))
     .option("--json", "print JSON")
-    .action(async (run, flags) => (await import("./results-project.js")).project(run, flags));
+    .action(async (run, flags) => (await import("../results/project.js")).project(run, flags));
 
   subcommand(results, "sync", "send new records to the PostgreSQL database at HIDBENCH_DATABASE_URL", "sync")
     .option("--rebuild", "read and offer every run again, as after restoring the database from a backup")

@@ -1,6 +1,12 @@
 import { messageOf } from "../../drivers/errors.js";
 import { printable, type RunRecord } from "../../results/index.js";
-import { calibrationPlans } from "../calibrate/find-plans.js";
+import type { CalibrateFlags } from "../cli/commands/calibrate.js";
+import { EXIT } from "../cli/exit-status.js";
+import { printLines, tabulate, tell } from "../cli/output.js";
+import { chooseUnit, prepareRun, readRecipe } from "../cli/run/run-command.js";
+import { runInTerminal } from "../cli/run/run-in-terminal.js";
+import { chooseBench } from "../config/choose-bench.js";
+import { calibrationPlans } from "./find-plans.js";
 import {
   type Evidence,
   evidenceOf,
@@ -8,15 +14,9 @@ import {
   findingsOf,
   limitFailures,
   unexplained,
-} from "../calibrate/findings.js";
-import { checkDestination, writeProfile } from "../calibrate/profile-file.js";
-import { profileText } from "../calibrate/profile-text.js";
-import { chooseBench } from "../config/choose-bench.js";
-import type { CalibrateFlags } from "./commands/calibrate.js";
-import { EXIT } from "./exit-status.js";
-import { printLines, tabulate, tell } from "./output.js";
-import { chooseUnit, prepareRun, readRecipe } from "./run/run-command.js";
-import { runInTerminal } from "./run/run-in-terminal.js";
+} from "./findings.js";
+import { checkDestination, writeProfile } from "./profile-file.js";
+import { profileText } from "./profile-text.js";
 
 function resultOf({ status, parameter }: Finding): string {
   if (status === "agrees") return "agrees with the documented value";

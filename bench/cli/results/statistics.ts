@@ -15,7 +15,7 @@ import { type GaugeStudy, gaugeStudy } from "../../../results/statistics/gauge-s
 import { type GuardBand, guardBand } from "../../../results/statistics/guard-band.js";
 import { rolledYield } from "../../../results/statistics/proportions.js";
 import { printJson, printLines, tabulate } from "../output.js";
-import { type FilterFlags, filterOf, noRunsMessage, withQueries } from "./results-source.js";
+import { type FilterFlags, filterOf, noRunsMessage, withQueries } from "./source.js";
 
 interface ScenarioStatistics extends Totals {
   readonly scenario: string;

@@ -12,7 +12,7 @@ import { loadUsage } from "../../battery/load-usage.js";
 import { estimateLife, type Interval } from "../../battery/projection.js";
 import type { Usage } from "../../battery/usage.js";
 import { printJson, printLines, tabulate, tell } from "../output.js";
-import { locate } from "./results-runs.js";
+import { locate } from "./runs.js";
 
 export interface ProjectFlags {
   readonly out: string;

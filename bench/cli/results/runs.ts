@@ -17,7 +17,7 @@ import { CHECKPOINT_FILE, JOURNAL_FILE, RECORD_FILE } from "../../../results/sto
 import { EXIT } from "../exit-status.js";
 import { colorsFor, printJson, printLines, tabulate } from "../output.js";
 import { summaryLines } from "../run/summary.js";
-import { type SourceFlags, withQueries } from "./results-source.js";
+import { type SourceFlags, withQueries } from "./source.js";
 
 /** A run whose process has died gets its record here. */
 export function locate(run: string, outDirectory: string): string {

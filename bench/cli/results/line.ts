@@ -13,7 +13,7 @@ import {
   type SourceFlags,
   tellLeftOut,
   withQueries,
-} from "./results-source.js";
+} from "./source.js";
 
 export function list(
   flags: FilterFlags & { serial?: string; outcome?: RunOutcome; limit: number },
