@@ -4,6 +4,8 @@ import type { PlannedStep } from "./plan.js";
 import { runAttempt } from "./run-attempt.js";
 import type { RunServices } from "./run-services.js";
 
+const LONGEST_BURST_MS = 50;
+
 /** Splits steps into stages that run one after another. Within a stage, the lanes run side by side. */
 function stagesOf(steps: readonly PlannedStep[]): PlannedStep[][][] {
   const stages: Map<string | undefined, PlannedStep[]>[] = [];
@@ -21,6 +23,7 @@ function stagesOf(steps: readonly PlannedStep[]): PlannedStep[][][] {
 export class Sequencer {
   /** By step name: whether later steps can build on it. */
   private readonly usable = new Map<string, PromiseWithResolvers>();
+  private breathedAtMs = performance.now();
   private stoppedBecause: string | undefined;
 
   constructor(private readonly services: RunServices) {}
@@ -28,6 +31,7 @@ export class Sequencer {
   async runPhase(phase: PlannedStep["phase"]): Promise<void> {
     const steps = this.services.plan.steps.filter((planned) => planned.phase === phase);
     for (const lanes of stagesOf(steps)) {
+      if (performance.now() - this.breathedAtMs > LONGEST_BURST_MS) await this.breathe();
       await Promise.all(
         lanes.map(async (lane) => {
           for (const planned of lane)
@@ -35,6 +39,12 @@ export class Sequencer {
         }),
       );
     }
+  }
+
+  /** Steps that wait for nothing would otherwise keep signals and the guard's heartbeat waiting. */
+  private async breathe(): Promise<void> {
+    await this.services.fixture.bench.clock.hold(new Promise((resolve) => setImmediate(resolve)));
+    this.breathedAtMs = performance.now();
   }
 
   private usabilityOf(name: string): PromiseWithResolvers {
@@ -86,7 +96,8 @@ export class Sequencer {
       this.stoppedBecause ??= `"${step.name}" did not pass`;
       this.services.turns.stopWaiting();
     }
-    return outcome === "pass";
+    // A step that found nothing to measure holds no other up, like one that is not wired.
+    return outcome === "pass" || outcome === "skipped";
   }
 
   private reasonToStop(): string | undefined {
@@ -96,7 +107,10 @@ export class Sequencer {
   private async attemptWithRetries(planned: PlannedStep): Promise<StepOutcome> {
     for (let retriesLeft = planned.step.retries ?? 0; ; retriesLeft--) {
       const outcome = await runAttempt(this.services, planned);
-      if (outcome === "pass" || retriesLeft === 0 || this.services.isStopping()) return outcome;
+      // A throw or a timeout leaves the fixtures in an unknown state, and a later pass must not hide it.
+      const broke = outcome === "error" && this.services.log.builder.step(planned.index).problem;
+      const isRetried = (outcome === "fail" || outcome === "error") && !broke;
+      if (!isRetried || retriesLeft === 0 || this.services.isStopping()) return outcome;
     }
   }
 

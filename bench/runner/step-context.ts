@@ -33,15 +33,9 @@ export function stepContext(services: RunServices, parts: AttemptParts): FullCon
   const { scope } = access;
   const { device } = access.fixture.bench.config;
   const step = planned.index;
-  let bench: FullContext["bench"] | undefined;
   return {
-    get bench() {
-      bench ??= stepFixtures(access, planned.roles);
-      return bench;
-    },
-    get model() {
-      return referenceModel(access);
-    },
+    bench: stepFixtures(access, planned.roles),
+    model: referenceModel(access),
     device,
     checkpoint: {
       restored: services.checkpoints.claim(step),

@@ -85,3 +85,14 @@ test("keys with unknown names are drawn as their matrix", () => {
   expect(drawn("Enter")).not.toContain(">c3<");
   expect(drawn("SW7")).toContain("(column 3, row 1): dead");
 });
+
+test("a very long run's page leaves out plain passes, and never a failure", () => {
+  const steps = Array.from({ length: 1000 }, (_, index) => ({
+    name: `step ${index}.`,
+    ending: index === 900 ? "fail" : "done",
+  }));
+  const page = renderReport(sampleRecord({ steps }), "");
+  expect(page).toContain("799 more steps passed");
+  expect(page).toContain("<h2>step 900.");
+  expect(page).not.toContain("step 901.");
+});

@@ -5,10 +5,22 @@ import { drawFigure } from "./figures/draw-figure.js";
 import { measurementTable } from "./measurement-table.js";
 import { badge, percent, table } from "./page-parts.js";
 
+const MOST_PLAIN_STEPS = 200;
+
+/** In a very long run, only the first of the steps that passed with nothing to remark on are shown. */
+function shownSteps(steps: readonly Step[]): [step: Step, index: number][] {
+  const isPlain = ({ outcome, measurements, figures, attachments, earlierAttempts }: Step): boolean =>
+    outcome === "pass" &&
+    !(figures ?? attachments ?? earlierAttempts) &&
+    measurements.every((measurement) => measurement.outcome === "pass");
+  let plain = 0;
+  return steps.flatMap((step, index) => (isPlain(step) && ++plain > MOST_PLAIN_STEPS ? [] : [[step, index]]));
+}
+
 /** Steps may overlap, so their shares can add up to more than the whole. */
 export function timeline({ steps, durationSeconds }: RunRecord): Content {
   if (steps.length === 0) return undefined;
-  const rows = steps.map((step, index) => {
+  const rows = shownSteps(steps).map(([step, index]) => {
     const attempts = [...(step.earlierAttempts ?? []), step];
     const seconds = attempts.reduce((sum, attempt) => sum + attempt.durationSeconds, 0);
     const bars = attempts.map((attempt) => bar(attempt, durationSeconds));
@@ -21,7 +33,9 @@ export function timeline({ steps, durationSeconds }: RunRecord): Content {
       badge(step.outcome),
     ];
   });
-  return markup`<section><h2>Steps</h2>${table("timeline", ["Step", "Time", "Share", "", "Outcome"], rows)}</section>`;
+  const more = steps.length - rows.length;
+  const note = more > 0 && markup`<p class="quiet">${more} more steps passed. They are in record.json.</p>`;
+  return markup`<section><h2>Steps</h2>${table("timeline", ["Step", "Time", "Share", "", "Outcome"], rows)}${note}</section>`;
 }
 
 function bar({ outcome, startSeconds, durationSeconds }: Attempt, runSeconds: number): Content {
@@ -38,7 +52,7 @@ export function headlines({ steps }: RunRecord, folderPath: string): Content {
 }
 
 export function stepDetails({ steps }: RunRecord, folderPath: string): Content {
-  return steps.map((step, index) => {
+  return shownSteps(steps).map(([step, index]) => {
     if (!hasDetail(step)) return undefined;
     const earlier = (step.earlierAttempts ?? []).map(
       (attempt, before) => markup`<div class="earlier">

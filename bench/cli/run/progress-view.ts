@@ -47,6 +47,7 @@ export function showProgress(run: Run): void {
     },
     complete() {
       clearInterval(redrawing);
+      statusLine.flush();
       statusLine.show("");
     },
   });

@@ -6,6 +6,7 @@ const ERASE_LINE = "\r\x1b[2K";
 class StatusLine {
   readonly isLive = Boolean(process.stderr.isTTY) && process.env.TERM !== "dumb";
   private text = "";
+  private unwritten = "";
   private hidden = false;
 
   show(text: string): void {
@@ -15,13 +16,22 @@ class StatusLine {
     }
   }
 
+  /** Lines that come in one burst go out in one write. */
   printAbove(line: string): void {
-    process.stderr.write(`${this.isLive && !this.hidden ? ERASE_LINE : ""}${line}\n`);
+    if (this.unwritten === "") setImmediate(() => this.flush());
+    this.unwritten += `${line}\n`;
+  }
+
+  flush(): void {
+    if (this.unwritten === "") return;
+    process.stderr.write(`${this.isLive && !this.hidden ? ERASE_LINE : ""}${this.unwritten}`);
+    this.unwritten = "";
     this.show(this.text);
   }
 
   async hiddenDuring<T>(work: () => Promise<T>): Promise<T> {
     const { text } = this;
+    this.flush();
     this.show("");
     this.hidden = true;
     try {
