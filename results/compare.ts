@@ -2,9 +2,9 @@ import { namedMeasurements, uniqueNamer } from "./findings.js";
 import type { Measurement, RunRecord, StepOutcome } from "./record.js";
 
 /** `changed` has moved, but nothing says which way is worse. `lost` had a value and now has none. */
-export type Change = "same" | "better" | "changed" | "new" | "worse" | "lost";
+type Change = "same" | "better" | "changed" | "new" | "worse" | "lost";
 
-export interface MeasurementChange {
+interface MeasurementChange {
   readonly name: string;
   readonly change: Change;
   readonly reason?: string;
@@ -12,7 +12,7 @@ export interface MeasurementChange {
   readonly after?: Measurement;
 }
 
-export interface StepChange {
+interface StepChange {
   readonly name: string;
   readonly change: Change;
   readonly before?: StepOutcome;

@@ -1,8 +1,7 @@
 // What every run needs. Reports, exports, validation and databases are imported from their own files, on demand.
-export { ResultsError, type ResultsErrorCode } from "./errors.js";
 export { formatLimits, formatMeasured, formatQuantity, printable } from "./format.js";
 export { judge, type Reading } from "./judge.js";
-export { currentOwner, type OwnerState, ownerState, type ProcessOwner, parseOwner } from "./process-owner.js";
+export { currentOwner, ownerState, type ProcessOwner, parseOwner } from "./process-owner.js";
 export * from "./record.js";
 export { RecordBuilder } from "./record-builder.js";
 export type { Launch, RunEvent } from "./run-event.js";

@@ -9,7 +9,7 @@ export interface Interval {
   readonly max: number;
 }
 
-export interface ModeCharge {
+interface ModeCharge {
   readonly mode: UsageMode;
   readonly hoursPerWeek: number;
   readonly meanAmps: number;

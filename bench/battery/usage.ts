@@ -9,7 +9,7 @@ export const USAGE_MODES = {
 export type UsageMode = (typeof USAGE_MODES)[HidName][number];
 
 /** Where each unit spends the time that a usage model does not account for. */
-export const RESTING_MODE = { keyboard: "idle", mouse: "rest3" } as const;
+const RESTING_MODE = { keyboard: "idle", mouse: "rest3" } as const;
 
 /** So many hours in one mode, on each day of one kind. */
 export interface UsageRow {

@@ -1,7 +1,7 @@
 import { fromPromise, setup } from "xstate";
 
 /** The work of each stage of a run. Any of them may fail; none of that may skip safe state. */
-export interface RunStages {
+interface RunStages {
   connect(): Promise<void>;
   setUp(): Promise<void>;
   test(): Promise<void>;

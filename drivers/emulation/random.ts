@@ -9,7 +9,7 @@ export interface Random {
 }
 
 /** A seed of its own for each label, so that adding one part of a bench does not change another's draws. */
-export function deriveSeed(seed: number, label: string): number {
+function deriveSeed(seed: number, label: string): number {
   let hash = 0x811c9dc5;
   for (const character of `${label}:${seed}`) hash = Math.imul(hash ^ character.charCodeAt(0), 0x01000193);
   // FNV-1a alone leaves neighbouring seeds close together, and an LCG's first draws would show it.

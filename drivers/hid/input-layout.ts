@@ -14,7 +14,7 @@ export interface Control {
   bitOffset: number;
 }
 
-export type Axis = "x" | "y" | "wheel";
+type Axis = "x" | "y" | "wheel";
 
 /** Every slot has every key, so that the decoder's loop sees one shape of object. */
 export interface Slot {

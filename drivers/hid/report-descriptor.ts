@@ -2,7 +2,7 @@ import { InputError } from "../errors.js";
 import { badDescriptor, type Item, shortItems, TAG } from "./items.js";
 import { LocalUsages, type UsageRange } from "./usages.js";
 
-export type ReportKind = "input" | "output" | "feature";
+type ReportKind = "input" | "output" | "feature";
 
 /** One Input, Output or Feature item: `count` values of `bitSize` bits each. */
 export interface Field {

@@ -1,7 +1,7 @@
 import type { Actuation } from "../capabilities/index.js";
 
 /** Samples being taken at the meter's top speed. */
-export interface Digitising {
+interface Digitising {
   readonly startMs: number;
   readonly intervalMs: number;
   readonly amps: Promise<Float32Array>;

@@ -3,7 +3,7 @@ import type { Scheduler } from "../time/clock.js";
 import { headerPattern, ScpiFault, ScpiParameters, splitOutsideQuotes } from "./emulated-syntax.js";
 
 /** Keeps the instrument busy: later commands wait until `finish` has run. */
-export interface Busy {
+interface Busy {
   readonly busyMs: number;
   finish?(): unknown;
 }

@@ -19,8 +19,6 @@ import { openSerialStream } from "./serial-stream.js";
 import { openTcpStream } from "./tcp-stream.js";
 import { openUsbmonDevice } from "./usbmon-device.js";
 
-export { listSerialPorts, type SerialPortInfo } from "./serial-ports.js";
-
 export interface PhysicalLinkOptions {
   readonly instrument: string;
   readonly address: Address;

@@ -6,7 +6,7 @@ import { padded } from "./packets.js";
 export const Encryption = { none: 0, tea: 1, aes: 2 } as const;
 
 /** Stands for the key that is compiled into both ends. */
-export const BUILT_IN_AES_KEY = Uint8Array.from({ length: 16 }, (_, index) => index);
+const BUILT_IN_AES_KEY = Uint8Array.from({ length: 16 }, (_, index) => index);
 
 const TEA_DELTA = 0x9e3779b9;
 const TEA_CYCLES = 32;

@@ -181,7 +181,7 @@ export abstract class Board<Contact extends string = string> implements PoweredU
   }
 }
 
-export function setMember<Member>(set: Set<Member>, member: Member, present: boolean): void {
+function setMember<Member>(set: Set<Member>, member: Member, present: boolean): void {
   if (present) set.add(member);
   else set.delete(member);
 }

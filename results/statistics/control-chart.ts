@@ -7,7 +7,7 @@ export const DRIFT_RULES = {
 } as const;
 
 /** Nelson's rules 1, 2, 3, 5 and 6. */
-export type DriftRule = keyof typeof DRIFT_RULES;
+type DriftRule = keyof typeof DRIFT_RULES;
 
 export interface ControlChart<Point> {
   readonly centre: number;

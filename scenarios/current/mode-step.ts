@@ -12,9 +12,9 @@ import { average } from "../shared/averages.js";
 import type { CurrentMode, HeldMode, ModeCurrent } from "../shared/current-modes.js";
 import { type ExpectedCurrent, fixed, GUIDE_VOLTS } from "./expected-currents.js";
 
-export type ModeStepContext = StepContext<Role, string, Role>;
+type ModeStepContext = StepContext<Role, string, Role>;
 
-export interface ModeResult {
+interface ModeResult {
   readonly current: ModeCurrent;
   readonly expected: Expectation;
   readonly held: HeldMode;

@@ -11,7 +11,7 @@ export interface Yardstick {
   readonly receiveAmps: number;
 }
 
-export interface Try {
+interface Try {
   readonly atMs: number;
   readonly rate: DataRate;
   /** The transmit current over the receive current. */

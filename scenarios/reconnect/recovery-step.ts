@@ -51,7 +51,7 @@ export function recoveryBasis(model: Model): Expectation {
   return { value: 0, min: -passMs, max: passMs, provenance: model.expect("hid.bootMs").provenance };
 }
 
-export const connectStepName = (unit: HidName): string => `${unit} connects`;
+const connectStepName = (unit: HidName): string => `${unit} connects`;
 
 /** What the steps of one unit have in common. */
 export function linkStepSettings(

@@ -42,7 +42,7 @@ function stepRows({ name, outcome, problem, measurements, earlierAttempts }: Ste
   return [heading, ...measurements.map(measurementRow)];
 }
 
-export function tableLines(record: RunRecord, colors: Colors): string[] {
+function tableLines(record: RunRecord, colors: Colors): string[] {
   const rows = record.steps.flatMap(stepRows);
   if (rows.length === 0) return [];
   const [header = "", ...lines] = tabulate([

@@ -96,7 +96,7 @@ function modesOf(word: string | undefined): string[] {
   return unit ? [...new Set(transitionsOf(unit, "protocol").map(({ to }) => to))] : [];
 }
 
-export const COMMANDS: Readonly<Record<string, ConsoleCommand>> = {
+const COMMANDS: Readonly<Record<string, ConsoleCommand>> = {
   on: {
     takes: "<switch>",
     summary: "close a contact, such as keyboard.battery",

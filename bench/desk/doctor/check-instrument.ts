@@ -8,7 +8,7 @@ import { calibrationProblem } from "../../config/calibration.js";
 import { capabilityOf, type Role } from "../../config/roles.js";
 import type { Bench } from "../../fixtures/bench.js";
 
-export interface Finding {
+interface Finding {
   readonly code: string;
   readonly problem: string;
   readonly fix: string;

@@ -11,7 +11,7 @@ import { checkInstrument, type InstrumentCheck } from "./check-instrument.js";
 const LONGEST_CLOSE_MS = 15_000;
 
 /** With its default options, and going by the wiring alone. */
-export interface ScenarioCheck {
+interface ScenarioCheck {
   readonly name: string;
   readonly fixture?: string;
   readonly runs: "fully" | "partly" | "no";

@@ -11,7 +11,7 @@ import type { Layout } from "./layout.js";
 import type { Line } from "./lines.js";
 
 /** SCPI instruments give 9.9e37 for an overload and 9.91e37 for no reading. */
-export const OVERLOAD = 9e37;
+const OVERLOAD = 9e37;
 
 /** Why a row gave no value. Not an Error, because a footer or a remark is expected to cause it. */
 export class Unreadable {

@@ -14,19 +14,19 @@ import {
   wirePackets,
 } from "./captures.test-support.js";
 
-export const KEYBOARD = hex(`0501 0906 A101 0507 19E0 29E7 1500 2501 7501 9508 8102 7508 9501 8101
+const KEYBOARD = hex(`0501 0906 A101 0507 19E0 29E7 1500 2501 7501 9508 8102 7508 9501 8101
   1900 2965 2565 9506 8100 C0`);
 /** Report 2: eight buttons, X and Y of 16 bits, and a wheel. */
 export const MOUSE = hex(`0501 0902 A101 8502 0509 1901 2908 1500 2501 7501 9508 8102
   0501 0930 0931 160180 26FF7F 7510 9502 8106 0938 1581 257F 7508 9501 8106 C0`);
 
-export interface Interface {
+interface Interface {
   /** Class, subclass and protocol, in hexadecimal. */
   readonly kind: string;
   readonly descriptor?: Buffer;
 }
 
-export const RECEIVER: readonly Interface[] = [
+const RECEIVER: readonly Interface[] = [
   { kind: "030101", descriptor: KEYBOARD },
   { kind: "030102", descriptor: MOUSE },
 ];
