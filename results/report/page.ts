@@ -4,6 +4,7 @@ import { type Content, Markup, markup } from "../markup.js";
 import type { Figure } from "../record.js";
 
 const NO_NETWORK = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
+const STYLE_SHEETS = ["report.css", "report-steps.css", "report-print.css"];
 
 /** A page that needs no other file. `figures` are those drawn in `body`: it inlines only what they need. */
 export function renderPage({
@@ -23,7 +24,7 @@ export function renderPage({
 <meta http-equiv="Content-Security-Policy" content="${NO_NETWORK}">
 <link rel="icon" href="data:,">
 <title>${title}</title>
-<style>${asset("report.css")}${figures.length > 0 && asset("report-figures.css")}</style>
+<style>${STYLE_SHEETS.map(asset)}${figures.length > 0 && asset("report-figures.css")}</style>
 </head>
 <body>
 <main>
