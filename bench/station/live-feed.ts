@@ -1,5 +1,6 @@
 import { Subscription } from "rxjs";
 import type { CurrentMeter } from "../../drivers/capabilities/index.js";
+import { UNITS } from "../../firmware-model/index.js";
 import type { Stimulus } from "../fixtures/stimulus.js";
 import { standingChanges } from "../model/prediction.js";
 import type { Run } from "../runner/run.js";
@@ -38,15 +39,22 @@ export class LiveFeed {
     this.listening.add(fixture.stimuli$.subscribe((stimulus) => this.queue(stimulus)));
     run.events$.subscribe({
       next: ({ type }) => type === "instrument" && this.listenToMeters(),
-      complete: () => {
-        this.endMs = fixture.bench.clock.nowMs();
-        this.listening.unsubscribe();
-      },
+      complete: () => this.end(),
     });
   }
 
   async view(): Promise<LiveView> {
     return { machines: await this.advanceModel(), traces: this.currents.traces };
+  }
+
+  /** Safe state is reached past the handles that report stimuli, so the model is told of it here. */
+  private end(): void {
+    const { bench, wiring } = this.run.fixture;
+    const atMs = bench.clock.nowMs();
+    for (const unit of UNITS.filter((name) => name !== "bridge" || wiring["bridge.power"]))
+      this.unsent.push({ kind: "power", unit, volts: 0, atMs, uncertaintyMs: 0 });
+    this.endMs = atMs;
+    this.listening.unsubscribe();
   }
 
   private queue(stimulus: Stimulus): void {

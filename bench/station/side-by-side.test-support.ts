@@ -32,7 +32,9 @@ export async function sideBySide(
   const world = await backend.world();
   const outDirectory = mkdtempSync(join(tmpdir(), "hidbench-"));
   const plans = await Promise.all(
-    sides.map(({ scenario }, at) => planRun({ scenario, sha256: "" }, config, { fixture: config.fixtures[at]?.name })),
+    sides.map(({ scenario }, at) =>
+      planRun({ scenario, sha256: "" }, config, { fixture: config.fixtures[at]?.name }),
+    ),
   );
   for (const [at, { faults }] of sides.entries()) world.insertKit(at, { seed: 2 * seed + at, faults });
   onStart?.(world);

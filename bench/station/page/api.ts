@@ -21,7 +21,7 @@ export async function call<Name extends ApiName>(name: Name, input: InputOf<Name
   return (await response.json()).result;
 }
 
-export interface Answer<Value> {
+interface Answer<Value> {
   readonly value?: Value;
   readonly problem?: string;
 }

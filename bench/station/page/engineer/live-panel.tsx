@@ -26,7 +26,7 @@ function Machine({ machine }: { readonly machine: MachineView }): JSX.Element {
 function Trace({ trace }: { readonly trace: CurrentTrace }): JSX.Element {
   const data = useMemo((): uPlot.AlignedData => [trace.seconds, trace.amps], [trace]);
   const options: Omit<uPlot.Options, "width" | "height"> = {
-    scales: { x: { time: false } },
+    scales: { x: { time: false }, y: { range: (_, least, most) => [Math.min(0, least), 1.1 * most] } },
     axes: [
       axis((time) => `${Number(time.toFixed(3))} s`),
       axis((amps) => formatQuantity(amps, "A"), { side: 3 }),

@@ -10,7 +10,7 @@ export type Command = FixtureCommand | { readonly verb: "type" };
 /** Later choices are given by name, as an entry. */
 export const CHOICES_WITH_CODES = 4;
 export const CODE_PREFIX = "HBHB";
-export const TYPE_KEY = "Digit0";
+const TYPE_KEY = "Digit0";
 
 // Letters only, which a stray Shift cannot change, and only those that QWERTY, QWERTZ and AZERTY have in one place.
 const FIXTURE_LETTERS = "JKLNOP";

@@ -36,6 +36,9 @@ export class KeyReader {
   private shiftSinceMs = Number.NEGATIVE_INFINITY;
   private doubted: { readonly text: string; readonly atMs: number } | undefined;
 
+  /** What was typed before `listensFromMs` is unknown, and may have been the start of a scan. */
+  constructor(private readonly listensFromMs: number) {}
+
   /** Takes every keydown and keyup. Times are the events' own, so a busy page does not bunch them up. */
   read(input: KeyInput): Reading | undefined {
     const { type, key, code, shiftKey, repeat, timeStamp } = input;
@@ -78,7 +81,8 @@ export class KeyReader {
     const startMs = burst[0]?.downMs ?? 0;
     if (burst.length < SCANNER.leastLength) return undefined;
     const others = this.strokes.filter((stroke) => stroke !== enter && !burst.includes(stroke));
-    const isDisturbed = others.some(({ downMs }) => downMs > startMs - SCANNER.quietBeforeMs);
+    const isDisturbed =
+      Math.max(this.listensFromMs, ...others.map(({ downMs }) => downMs)) > startMs - SCANNER.quietBeforeMs;
     this.strokes = others;
 
     // A damaged command is no command, so these need no second scan.

@@ -30,8 +30,19 @@ function useGuarded(mayBeLive: boolean): boolean {
   const [isCool, setCool] = useState(false);
   useEffect(() => {
     setCool(false);
-    const timer = mayBeLive ? undefined : setTimeout(() => setCool(true), COOL_DOWN_MS);
-    return () => clearTimeout(timer);
+    if (mayBeLive) return undefined;
+    // Not in the middle of a scan either, or the text field would get only its tail.
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const waitAgain = (): void => {
+      clearTimeout(timer);
+      timer = setTimeout(() => setCool(true), COOL_DOWN_MS);
+    };
+    waitAgain();
+    addEventListener("keydown", waitAgain);
+    return () => {
+      clearTimeout(timer);
+      removeEventListener("keydown", waitAgain);
+    };
   }, [mayBeLive]);
   return mayBeLive || !isCool;
 }
@@ -39,7 +50,7 @@ function useGuarded(mayBeLive: boolean): boolean {
 function useKeys(onReading: (reading: Reading) => void, swallows: (event: KeyboardEvent) => boolean): void {
   const latest = useRef({ onReading, swallows });
   latest.current = { onReading, swallows };
-  const reader = useMemo(() => new KeyReader(), []);
+  const reader = useMemo(() => new KeyReader(performance.now()), []);
   useLayoutEffect(() => {
     const listening = new AbortController();
     const listen = (event: KeyboardEvent): void => {
@@ -56,13 +67,16 @@ function useKeys(onReading: (reading: Reading) => void, swallows: (event: Keyboa
 /** Away from the operator view, where the entry cannot be seen, the only command is abort. */
 export function useDesk(state: StationState, isConnected: boolean, isOperatorView: boolean): Desk {
   const { fixtures } = state;
-  const guarded = useGuarded(!isConnected || fixtures.some(({ isBusy }) => isBusy));
+  const isIdle = isConnected && !fixtures.some(({ isBusy }) => isBusy);
+  const guarded = useGuarded(!isIdle);
   const [line, setLine] = useState<string | undefined>(undefined);
   const [entry, setEntry] = useState(sessionStorage.getItem("entry") ?? "");
   const [notice, setNotice] = useState("");
   const [fault, setFault] = useState("");
   useEffect(() => sessionStorage.setItem("entry", entry), [entry]);
-  useLayoutEffect(() => setLine(undefined), [guarded]);
+  useLayoutEffect(() => {
+    if (guarded) setLine(undefined);
+  }, [guarded]);
 
   const order = (request: Promise<unknown>): void => {
     setNotice("");
@@ -113,7 +127,8 @@ export function useDesk(state: StationState, isConnected: boolean, isOperatorVie
   };
 
   const readGuarded = (reading: Reading): void => {
-    if (reading.kind === "scan") enter(reading.text);
+    if (reading.kind === "scan" && fixtures.length === 1 && isIdle) start(0, reading.text);
+    else if (reading.kind === "scan") enter(reading.text);
     else if (reading.kind === "doubtful-scan") {
       enter("");
       setNotice("Other keys came during that scan. Scan it again.");

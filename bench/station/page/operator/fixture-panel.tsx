@@ -154,7 +154,7 @@ export function FixturePanel({
       <div class="details">
         {run?.prompt && <Prompt key={run.prompt.id} prompt={run.prompt} {...props} />}
         {run && <Findings verdict={verdict} warnings={run.warnings} />}
-        {run && <Steps run={run} />}
+        {run && !verdict?.keys && <Steps run={run} />}
       </div>
     </section>
   );
