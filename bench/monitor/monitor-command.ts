@@ -39,7 +39,8 @@ export async function monitorCommand(flags: MonitorFlags): Promise<number> {
     if (error.code !== "EPIPE") outputFailure = error;
     stop.abort(EXIT.pass);
   });
-  const view = (flags.json ? jsonView : textView)(process.stdout, flags.virtual === true);
+  const virtual = flags.virtual === true;
+  const view = flags.json ? jsonView(virtual) : textView(process.stdout, virtual);
   await new Monitor(await hostFor(flags, stop.signal), { ...flags, intervalMs: flags.interval }, view).run();
   if (outputFailure) throw outputFailure;
   return stop.signal.aborted ? Number(stop.signal.reason) : EXIT.pass;

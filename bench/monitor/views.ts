@@ -1,5 +1,5 @@
 import { printable } from "../../results/index.js";
-import { colorsFor, tabulate } from "../cli/output.js";
+import { colorsFor, printLines, tabulate } from "../cli/output.js";
 import type { MonitorView, Notice, Reading } from "./events.js";
 
 const HEADINGS = ["Device", "Battery", "Channel", "PN code", "Link", "Packets", "Corrupt"];
@@ -13,9 +13,9 @@ const link = ({ linkQualityPercent }: Reading): string =>
   linkQualityPercent === null ? "idle" : `${linkQualityPercent.toFixed(1)} %`;
 const warnings = (reading: Reading): string => reading.warnings.join(", ").replaceAll("-", " ").toUpperCase();
 
-export function jsonView(output: Output, virtual: boolean): MonitorView {
+export function jsonView(virtual: boolean): MonitorView {
   const print = (event: Notice | Reading): void =>
-    void output.write(`${JSON.stringify({ time: new Date().toISOString(), virtual, ...event })}\n`);
+    printLines([JSON.stringify({ time: new Date().toISOString(), virtual, ...event })]);
   return { notice: print, readings: (readings) => readings.forEach(print) };
 }
 

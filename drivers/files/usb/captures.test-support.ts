@@ -115,8 +115,8 @@ export function dataPacket(toggle: number, payload: Buffer): Buffer {
   return Buffer.concat([Buffer.of(toggle % 2 ? 0x4b : 0xc3), payload, packed(false, [2, check])]);
 }
 
-/** As a low-speed device would send it, eight bytes to a packet. */
-export function wirePackets(story: readonly Transfer[]): Packet[] {
+/** Low speed allows eight bytes in a packet; high speed demands 64 on endpoint 0. */
+export function wirePackets(story: readonly Transfer[], packetBytes = 8): Packet[] {
   const [IN, OUT, SETUP, ACK, NAK, STALL] = [0x69, 0xe1, 0x2d, hex("d2"), hex("5a"), hex("1e")];
   const toggles = new Map<string, number>();
   return story.flatMap((transfer) => {
@@ -125,8 +125,8 @@ export function wirePackets(story: readonly Transfer[]): Packet[] {
     const sent = setup ? [token(SETUP, address, 0), dataPacket(0, setup), ACK] : [];
     let toggle = setup ? 1 : (toggles.get(`${address} ${endpoint}`) ?? 0);
     sent.push(poll, stalled ? STALL : NAK);
-    for (let at = 0; at < data.length; at += 8)
-      sent.push(poll, dataPacket(toggle++, data.subarray(at, at + 8)), ACK);
+    for (let at = 0; at < data.length; at += packetBytes)
+      sent.push(poll, dataPacket(toggle++, data.subarray(at, at + packetBytes)), ACK);
     toggles.set(`${address} ${endpoint}`, toggle);
     if (setup && !stalled)
       sent.push(token(isRead(transfer) ? OUT : IN, address, 0), dataPacket(1, hex("")), ACK);

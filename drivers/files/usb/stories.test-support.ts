@@ -113,7 +113,7 @@ export const BINARY_FORMATS: Readonly<Record<string, (story: readonly Transfer[]
   "pcap, raw packets": (story) => pcap(288, wirePackets(story)),
   "pcap, low-speed packets": (story) => pcap(293, wirePackets(story), { nanoseconds: true }),
   "pcapng, full-speed packets": (story) => pcapng([{ linkType: 294, packets: wirePackets(story) }]),
-  "pcapng, high-speed packets": (story) => pcapng([{ linkType: 295, packets: wirePackets(story) }], BIG),
+  "pcapng, high-speed packets": (story) => pcapng([{ linkType: 295, packets: wirePackets(story, 64) }], BIG),
   "pcapng, USBPcap beside Ethernet": (story) =>
     pcapng([ETHERNET, { linkType: 249, packets: usbpcap(story) }]),
   "pcapng, two sections of unlike byte order": (story) =>
