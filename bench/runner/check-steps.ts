@@ -1,9 +1,11 @@
 // A scenario in JavaScript has had no type check, and a misspelt limit would otherwise pass anything.
 
+import { distance } from "fastest-levenshtein";
 import { InputError } from "../../drivers/errors.js";
 import { didYouMean } from "../../drivers/nearest.js";
 import { ALL_ROLES, isRole } from "../config/roles.js";
-import type { MeasureSpec, Step } from "../scenario/step.js";
+import type { Scenario } from "../scenario/scenario.js";
+import type { MeasureDetails, MeasureSpec, Step } from "../scenario/step.js";
 
 const BOUNDS = ["min", "max", "marginalMin", "marginalMax"] as const;
 const MEASURE_KEYS: readonly string[] = [...BOUNDS, "equals", "unit", "better", "parameter", "slope"];
@@ -11,6 +13,12 @@ const STEP_KEYS: readonly string[] = [
   ...["name", "run", "measures", "needs", "uses"],
   ...["timeoutMs", "retries", "after", "lane", "air", "notApplicable"],
 ];
+const SCENARIO_KEYS: readonly (keyof Scenario)[] = [
+  ...(["name", "description", "notice", "stopOnFailure", "resumable"] as const),
+  ...(["options", "needs", "uses", "setup", "steps", "cleanup"] as const),
+];
+const OPTION_KEYS: readonly string[] = ["default", "description", "unit", "min", "max", "integer", "choices"];
+const VERDICT_DETAILS: readonly (keyof MeasureDetails)[] = ["uncertainty", "expected", "inconclusive"];
 
 function refuse(where: string, problem: string): never {
   throw new InputError("input.invalid", `${where}: ${problem}`);
@@ -39,6 +47,30 @@ function checkMeasure(where: string, spec: MeasureSpec): void {
   }
   if (spec.min !== undefined && spec.max !== undefined && spec.min > spec.max)
     refuse(where, "min is above max.");
+}
+
+export function checkScenario(scenario: Scenario): void {
+  const { name, options = {} } = scenario;
+  checkKeys(name, scenario, SCENARIO_KEYS);
+  for (const key of ["setup", "cleanup"] as const) {
+    const hook = scenario[key] ?? [];
+    if (typeof hook !== "function" && !Array.isArray(hook))
+      refuse(name, `${key} must be a function or a list of steps.`);
+  }
+  for (const [option, spec] of Object.entries(options)) {
+    const where = `${name}, option "${option}"`;
+    if (typeof spec === "object" && spec !== null) checkKeys(where, spec, OPTION_KEYS);
+    if (!["number", "string", "boolean"].includes(typeof spec?.default))
+      refuse(where, "expected an object with a default, such as { default: 5 }.");
+  }
+}
+
+/** Other keys are let through, so that an instrument's whole reading can be given as the details. */
+export function checkDetails(name: string, details: MeasureDetails): void {
+  for (const key of Object.keys(details)) {
+    const meant = VERDICT_DETAILS.find((known) => known !== key && distance(known, key) <= 2);
+    if (meant) refuse(name, `"${key}" means nothing here. Did you mean "${meant}"?`);
+  }
 }
 
 export function checkSteps(scenarioName: string, steps: readonly Step[]): void {

@@ -1,6 +1,7 @@
 import { didYouMean } from "../../drivers/nearest.js";
 import { judge, type Limits } from "../../results/index.js";
 import type { MeasureDetails, MeasureSpec } from "../scenario/step.js";
+import { checkDetails } from "./check-steps.js";
 import type { PlannedStep } from "./plan.js";
 import type { RunLog } from "./run-log.js";
 
@@ -14,6 +15,7 @@ export interface Criteria {
 /** The declared measurements of one attempt. Each must be given exactly once, or it cannot pass. */
 export class Measurements {
   private readonly specs: Readonly<Record<string, MeasureSpec>>;
+  private readonly reasonsUnmeasured: string[] = [];
   private readonly given = new Map<string, unknown>();
 
   constructor(
@@ -25,12 +27,21 @@ export class Measurements {
   }
 
   measure(name: string, value: unknown, details: MeasureDetails = {}): void {
+    checkDetails(name, details);
     if (this.claim(name, value)) this.store(name, value, details);
   }
 
   notMeasured(name: string, reason: string): void {
-    if (this.claim(name, "not measured"))
-      this.log.emit({ type: "not-measured", notMeasured: { name, reason } });
+    if (!this.claim(name, "not measured")) return;
+    this.reasonsUnmeasured.push(reason);
+    this.log.emit({ type: "not-measured", notMeasured: { name, reason } });
+  }
+
+  /** Undefined unless the step declares measurements and could take none of them. */
+  whyNothingWasMeasured(): string | undefined {
+    const count = this.reasonsUnmeasured.length;
+    const isAll = count > 0 && count === Object.keys(this.specs).length;
+    return isAll ? [...new Set(this.reasonsUnmeasured)].join("; ") : undefined;
   }
 
   storeUnset(): void {

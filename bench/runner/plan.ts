@@ -2,6 +2,7 @@ import { InputError } from "../../drivers/errors.js";
 import { didYouMean } from "../../drivers/nearest.js";
 import type { Launch, OptionValue, Step as StepRecord } from "../../results/index.js";
 import type { BenchConfig, FixtureConfig } from "../config/bench-config.js";
+import { limitsFileFor } from "../config/choose-limits.js";
 import type { LimitsFile } from "../config/read-limits.js";
 import { powerPathOf, type Role } from "../config/roles.js";
 import type { Device } from "../device/device.js";
@@ -9,7 +10,7 @@ import type { LoadedScenario } from "../scenario/load-scenario.js";
 import { readOptions } from "../scenario/options.js";
 import type { PlanContext, Scenario } from "../scenario/scenario.js";
 import type { Step } from "../scenario/step.js";
-import { checkRoles, checkSteps } from "./check-steps.js";
+import { checkRoles, checkScenario, checkSteps } from "./check-steps.js";
 
 export interface PlannedStep {
   readonly index: number;
@@ -100,6 +101,7 @@ export async function planRun(
   request: PlanRequest = {},
 ): Promise<Plan> {
   const { scenario } = loaded;
+  checkScenario(scenario);
   const fixture = chooseFixture(config, request.fixture);
   const options = readOptions(scenario.options ?? {}, request.set ?? {});
   const isWired = (role: Role): boolean => fixture.wiring[role] !== undefined;
@@ -139,7 +141,7 @@ export async function planRun(
     for (const step of stepsFor(config.device, phases[phase], isWired)) {
       const unwired = (step.needs ?? []).filter((role) => !isWired(role));
       const leftOut =
-        step.notApplicable ?? (unwired.length > 0 ? `not wired: ${unwired.join(", ")}` : undefined);
+        step.notApplicable || (unwired.length > 0 ? `not wired: ${unwired.join(", ")}` : undefined);
       const roles = [...common, ...(step.needs ?? []), ...(step.uses ?? [])];
       steps.push({ index: steps.length, phase, step, roles, leftOut });
     }
@@ -151,7 +153,7 @@ export async function planRun(
   const roles = [...new Set(used.flatMap((role) => [role, ...powerPathOf(role).filter(mustBeSetUp)]))].filter(
     isWired,
   );
-  const limits = await readLimits(request.limitsPath ?? config.limitsFiles.get(scenario.name), steps);
+  const limits = await readLimits(request.limitsPath ?? limitsFileFor(config, loaded), steps);
   const launch =
     scenario.resumable && loaded.source !== undefined
       ? {

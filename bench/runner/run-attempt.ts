@@ -81,6 +81,9 @@ export async function runAttempt(services: RunServices, planned: PlannedStep): P
       ? { ending: "aborted" }
       : await execute(services, planned, measurements);
   if (ending.ending === "done") measurements.storeUnset();
+  // Or a run in which nothing was measured would pass.
+  const message = ending.ending === "done" ? measurements.whyNothingWasMeasured() : undefined;
+  if (message !== undefined) ending = { ending: "skipped", problem: { code: "step.not-measured", message } };
 
   // A dead instrument looks just like a dead unit, so the unit is blamed only if every instrument answers.
   const blamesUnit =

@@ -74,6 +74,14 @@ describe("nothing passes by default", () => {
       "a fixture that was not declared",
       { steps: [{ name: "a", run: ({ bench }) => bench.mouse.battery.on() }] },
     ],
+    [
+      "a run in which nothing could be measured",
+      { steps: [measuring(0, {}, { run: ({ notMeasured }) => notMeasured("x", "no meter") })] },
+    ],
+    [
+      "a misspelt detail",
+      { steps: [measuring(0, {}, { run: ({ measure }) => measure("x", 0, { inconclusiv: true }) })] },
+    ],
     ["a set-up that throws", { setup: throwing, steps: [measuring(0)] }],
     ["a cleanup that throws", { steps: [measuring(0)], cleanup: throwing }],
     ["a step that throws nothing at all", { steps: [{ name: "a", run: () => Promise.reject() }] }],
@@ -113,6 +121,30 @@ describe("nothing passes by default", () => {
   it("a misspelt limit is refused before the run", async () => {
     await expect(run({ steps: [measuring(5, { maxx: 1 })] })).rejects.toThrow(/"maxx".*Did you mean "max"/);
   });
+
+  it.each([
+    [{ cleanUp() {} }, /"cleanUp".*Did you mean "cleanup"/],
+    [{ need: [] }, /"need".*Did you mean "needs"/],
+    [{ cleanup: { name: "off", run() {} } }, /a function or a list/],
+    [{ options: { wait: { defualt: 1 } } }, /Did you mean "default"/],
+    [{ options: { wait: 1 } }, /with a default/],
+  ])("a scenario with %o is refused before the run", async (mistake, message) => {
+    await expect(run({ steps: [measuring(0)], ...mistake })).rejects.toThrow(message);
+  });
+
+  it("a step whose notApplicable is false is run", async () => {
+    const steps = [measuring(0), measuring(2, { max: 1 }, { notApplicable: false })];
+    expect((await run({ steps })).outcome).toBe("fail");
+  });
+
+  it.each([throwing, ({ clock }) => clock.sleep(2000)])(
+    "a retry hides no throw or timeout",
+    async (first) => {
+      const attempts = [first, () => {}];
+      const step = { name: "a", retries: 1, timeoutMs: 1000, run: (context) => attempts.shift()(context) };
+      expect((await run({ steps: [step] })).outcome).toBe("error");
+    },
+  );
 
   it.each(["append", "finish"])("a full disk at %s is an error, with the fixtures safe", async (method) => {
     const fillDisk = ({ run: started, clock }) =>
@@ -173,6 +205,11 @@ describe("safe state", () => {
   it("follows a step that leaves the power on", async () => {
     const { record, mode } = await runLive({ steps: [powersMouse(() => {})] });
     expect([record.outcome, mode]).toEqual(["pass", "off"]);
+  });
+
+  it.each(["setup", "cleanup"])("follows a %s that throws with the power on", async (hook) => {
+    const { record, mode } = await runLive({ steps: [measuring(0)], [hook]: [powersMouse(throwing)] });
+    expect([record.outcome, mode]).toEqual(["error", "off"]);
   });
 
   it("follows a timeout, after which the step's code can switch nothing", async () => {
