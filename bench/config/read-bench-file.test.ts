@@ -76,6 +76,16 @@ describe("a bench file", () => {
     });
   });
 
+  it.each(["raido", "Radio", "radio.ts"])(
+    "that gives limits for %j does not run radio without",
+    async (key) => {
+      const config = await readBenchFile(saved("bench.yaml", `${GOOD}limits: { ${key}: tight.csv }`));
+      await expect(runVirtual("radio", { config, set: { unit: "mouse" } })).rejects.toThrow(
+        `limits for "${key}"`,
+      );
+    },
+  );
+
   it("that lacks what a scenario needs is refused before the run", async () => {
     const config = await readBenchFile(saved("bench.yaml", GOOD));
     await expect(runVirtual("radio", { config, set: { unit: "bridge" } })).rejects.toThrow(
@@ -105,6 +115,13 @@ describe("a limits file", () => {
     ["keyboard.idleCurrent: {}", /has none of/],
   ])("refuses %j", (text, message) => {
     expect(() => readLimitsFile(saved("limits.yaml", text), DECLARED)).toThrow(message);
+  });
+
+  it("refuses a limit under a heading that it does not know, but not a remark", () => {
+    const read = (heading) =>
+      readLimitsFile(saved("limits.csv", `name,min,${heading}\nkeyboard.idleCurrent,5 uA,45 uA`), DECLARED);
+    expect(() => read("maxx")).toThrow(/"maxx".*Did you mean "max"/);
+    expect(read("Nominal").overrides.size).toBe(1);
   });
 });
 

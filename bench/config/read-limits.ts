@@ -14,6 +14,7 @@ export interface LimitsFile {
 
 const BOUNDS = ["min", "max", "marginalMin", "marginalMax"] as const;
 type Bound = (typeof BOUNDS)[number];
+const LOOKS_LIKE_A_BOUND = /(^|[^a-z])(min|max|mni|mxa|marg|low|high|upper|limit)/i;
 
 /** One measurement's entry, whichever kind of file it came from. */
 interface Entry {
@@ -49,7 +50,7 @@ function yamlEntries(path: string): { sha256: string; entries: Entry[] } {
 }
 
 function tableEntries(path: string): { sha256: string; entries: Entry[] } {
-  const { sha256, rows } = readTable(path, {
+  const { sha256, rows, otherHeadings } = readTable(path, {
     what: "limits file",
     columns: {
       name: { names: ["measurement", "name"], required: true },
@@ -60,6 +61,11 @@ function tableEntries(path: string): { sha256: string; entries: Entry[] } {
       unit: { names: ["unit", "units"] },
     },
   });
+  const unread = otherHeadings.find((heading) => LOOKS_LIKE_A_BOUND.test(heading));
+  if (unread) {
+    const problem = `the column "${unread}" looks like a limit, but would not be applied.`;
+    throw new InputError("input.invalid", `${path}: ${problem} ${didYouMean(unread, BOUNDS)}`);
+  }
   const entries = rows.map((row): Entry => {
     const fail = (problem: string): InputError =>
       new InputError("input.invalid", `${path}:${row.line}: ${problem}`);

@@ -31,6 +31,8 @@ export interface TableRow<Key extends string = string> {
 export interface Table<Key extends string = string> {
   readonly sha256: string;
   readonly rows: readonly TableRow<Key>[];
+  /** The headings of the columns that were not read. */
+  readonly otherHeadings: readonly string[];
 }
 
 type Columns = Readonly<Record<string, Column>>;
@@ -71,7 +73,7 @@ export function readTable<Key extends string>(
   const rows = body
     .filter(({ cells }) => wanted.some((index) => cells[index]))
     .map((row) => tableRow(path, { ...header, unitRow }, row, row.cells[unitColumn], mark));
-  return { sha256, rows };
+  return { sha256, rows, otherHeadings: header.cells.filter((_, index) => !wanted.includes(index)) };
 }
 
 function placesIn(cells: readonly string[], columns: Columns): Map<string, number[]> {
