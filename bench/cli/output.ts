@@ -9,12 +9,24 @@ export function colorsFor(stream: NodeJS.WriteStream): Colors {
   );
 }
 
+const writeOutput = process.stdout.write.bind(process.stdout);
+
+/** From now on, whatever a user's scenario or driver prints goes to standard error. */
+export function keepOutputForJson(): void {
+  process.stdout.write = process.stderr.write.bind(process.stderr);
+}
+
+/** Calls back once all that was printed has left the process. */
+export function afterOutput(done: () => void): void {
+  writeOutput("", done);
+}
+
 export function printJson(document: unknown): void {
-  process.stdout.write(`${JSON.stringify(document, null, 2)}\n`);
+  writeOutput(`${JSON.stringify(document, null, 2)}\n`);
 }
 
 export function printLines(lines: readonly string[]): void {
-  process.stdout.write(`${lines.join("\n")}\n`);
+  writeOutput(`${lines.join("\n")}\n`);
 }
 
 /** For messages, which never go to standard output. */

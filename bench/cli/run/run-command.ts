@@ -13,7 +13,7 @@ import { faultNamed, madeUpSerial, readAlteration, type UnitRecipe } from "../..
 import { VirtualBackend } from "../../virtual/virtual-backend.js";
 import type { RunFlags } from "../commands/run.js";
 import { tell } from "../output.js";
-import { recoverRuns, runInTerminal } from "./run-in-terminal.js";
+import { recoverRuns, refusingEarlyExit, runInTerminal } from "./run-in-terminal.js";
 import { terminalOperator } from "./terminal-operator.js";
 
 export function readRecipe(
@@ -106,7 +106,9 @@ export async function runCommand(scenarioName: string, flags: RunFlags): Promise
   const config = await chooseBench(flags.bench);
   const recipe = readRecipe(flags, config);
   const { set, limits: limitsPath, fixture } = flags;
-  const plan = await planRun(await loadScenario(scenarioName), config, { set, limitsPath, fixture });
+  const plan = await refusingEarlyExit(async () =>
+    planRun(await loadScenario(scenarioName), config, { set, limitsPath, fixture }),
+  );
   const unit = await chooseUnit(flags, config, recipe);
   const recording = flags.record ? new (await import("../../recording/recording.js")).Recording() : undefined;
   const run = await prepareRun(plan, config, unit, flags, recording);

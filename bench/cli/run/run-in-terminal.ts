@@ -32,6 +32,20 @@ function statusOf({ outcome }: RunRecord, signal: NodeJS.Signals | undefined): n
   return outcome === "pass" || outcome === "fail" ? EXIT[outcome] : EXIT.benchError;
 }
 
+/** A scenario that calls process.exit(0), or awaits what can never come, has not passed anything. */
+export async function refusingEarlyExit<T>(work: () => Promise<T>): Promise<T> {
+  const refuse = (): void => {
+    tell("The scenario ended the program before there was a verdict.");
+    process.exitCode = EXIT.benchError;
+  };
+  process.once("exit", refuse);
+  try {
+    return await work();
+  } finally {
+    process.off("exit", refuse);
+  }
+}
+
 /** Executes a run with live progress, closes its bench, and shows the verdict once the record is on disk. */
 export async function runInTerminal(
   run: Run,
@@ -39,13 +53,7 @@ export async function runInTerminal(
 ): Promise<{ record: RunRecord; status: number }> {
   const trouble = stopOnTrouble(run);
   showProgress(run);
-  // A scenario that calls process.exit(0) has not passed anything.
-  const refuseEarlyExit = (): void => {
-    process.exitCode = EXIT.benchError;
-  };
-  process.once("exit", refuseEarlyExit);
-  const result = await run.execute();
-  process.off("exit", refuseEarlyExit);
+  const result = await refusingEarlyExit(() => run.execute());
   const { record, folderPath, stored } = result;
   for (const failure of await run.fixture.bench.close()) tell(messageOf(failure));
   if (stored) await tryToWriteReport(record, folderPath);
