@@ -1,11 +1,25 @@
-import { bindRoles, defineStep, type HidName, type PlanContext, type Role, type Step } from "hidbench";
+import {
+  bindRoles,
+  defineStep,
+  type HidName,
+  type Model,
+  type PlanContext,
+  type Role,
+  type Step,
+} from "hidbench";
 import { ATTACH_MS, INPUTS, inputArrives, nudges, type ProbeContext } from "../shared/probe.js";
+import { CHANNELS_IN_SUBSET } from "../shared/wireless-usb.js";
 
 const BRIDGE_USB = "bridge on USB";
+// Several passes of a search for the bridge.
+const CONNECT_MS = 300;
 const bindStepName = (unit: HidName): string => `${unit} bind`;
 export const reconnectStepName = (unit: HidName): string => `${unit} reconnect`;
 
 type Plan = PlanContext<unknown>;
+
+const bindTimeoutMs = (value: Model["value"]): number =>
+  value("bridge.bindDwellMs") * CHANNELS_IN_SUBSET * value("bridge.bindPasses");
 
 /** A CY4672 mouse with no input fixture can still be seen, by the battery level that it sends on connecting. */
 function witnessOf(unit: HidName, { device, isWired }: Plan): Role[] {
@@ -67,7 +81,7 @@ function buttonBindStep(unit: HidName, plan: Plan): Step {
       if (bound) return;
       // Neither may stay in bind mode, where it would spoil the other unit's test or a neighbour's.
       await bench[unit].reach("off");
-      if (!bench.bridge.power) return;
+      if (!bench.bridge.power) return context.clock.sleep(context.model.expect(bindTimeoutMs).max);
       await bench.bridge.reach("off");
       await bench.bridge.reach("data");
     },
@@ -103,7 +117,7 @@ export const bindStep = (unit: HidName, plan: Plan): Step =>
   (plan.device.wirelessUsb ? buttonBindStep : pairingStep)(unit, plan);
 
 /** Covers the case that a bind step cannot: both of its buttons dead. */
-export function bridgeButtonStep(witness: HidName, { isWired }: Plan): Step {
+export function bridgeButtonStep(witness: HidName, plan: Plan): Step {
   return defineStep({
     name: "bridge bind button",
     needs: [
@@ -111,21 +125,27 @@ export function bridgeButtonStep(witness: HidName, { isWired }: Plan): Step {
       `${witness}.bind`,
       "bridge.bind",
       "bridge.usb",
-      INPUTS[witness].find(isWired) ?? INPUTS[witness][0],
+      ...witnessOf(witness, plan),
     ],
     uses: ["bridge.power", ...INPUTS[witness]],
     after: [bindStepName(witness)],
     air: true,
     measures: { "bridge.entersBindMode": { equals: true }, "bridge.returnsFromBindMode": { equals: true } },
     async run(context) {
-      const { bench, measure } = context;
-      await bench[witness].reach("data");
+      const { bench, clock, device, measure } = context;
+      const unit = bench[witness];
+      const restartIfInputless = async (): Promise<void> => {
+        if (nudges(context, witness).length > 0) return;
+        await unit.perform("POWER_OFF");
+        await unit.perform("POWER_ON");
+        await clock.sleep(Math.max(CONNECT_MS, device.timing.connectMs));
+      };
+      await unit.reach("data");
       await bench.bridge.reach("bind");
       // Every input is tried, so that a dead one cannot pass for a bridge that has left its channel.
-      measure("bridge.entersBindMode", !(await inputArrives(context, witness)));
-      await bench[witness].reach("bind");
-      await bench[witness].reach("data");
-      measure("bridge.returnsFromBindMode", await inputArrives(context, witness));
+      measure("bridge.entersBindMode", !(await connects(context, witness, restartIfInputless)));
+      const rebind = (): Promise<void> => unit.reach("bind").then(() => unit.reach("data"));
+      measure("bridge.returnsFromBindMode", await connects(context, witness, rebind));
     },
   });
 }
@@ -137,6 +157,8 @@ export function reconnectStep(unit: HidName, plan: Plan): Step {
     needs: [`${unit}.battery`, "bridge.usb", ...witnessOf(unit, plan)],
     uses: ["bridge.power", ...INPUTS[unit]],
     after: [BRIDGE_USB, bindStepName(unit)],
+    // Such a unit asks on every channel, which would spoil a neighbour's bit-error count.
+    air: true,
     measures: { [`${unit}.reconnectsAfterBatteryPull`]: { equals: true } },
     async run(context) {
       const { bench, measure } = context;
@@ -144,10 +166,9 @@ export function reconnectStep(unit: HidName, plan: Plan): Step {
       await bench[unit].reach("off");
       // Asleep, a unit could ride out the pull on its capacitors. Input wakes it and empties them.
       await nudges(context, unit)[0]?.();
-      measure(
-        `${unit}.reconnectsAfterBatteryPull`,
-        await connects(context, unit, () => bench[unit].reach("data")),
-      );
+      const isBack = await connects(context, unit, () => bench[unit].reach("data"));
+      measure(`${unit}.reconnectsAfterBatteryPull`, isBack);
+      if (!isBack) await bench[unit].reach("off");
     },
   });
 }

@@ -2,6 +2,7 @@ import { type Device, defineStep, type Step } from "hidbench";
 import { knownValue, needsParameters } from "../shared/applicability.js";
 import { MOUSE_BUTTONS } from "../shared/probe.js";
 import { reconnectStepName } from "./connection-steps.js";
+import type { HeldButtons } from "./held-buttons.js";
 import type { LinkWindow } from "./link-step.js";
 
 const MM_PER_INCH = 25.4;
@@ -10,35 +11,39 @@ const LAST_REPORT_MS = 60;
 // The surface's speed is set by hand on a motor.
 const SPEED_UNCERTAINTY = 0.05;
 
-export const mouseButtonsStep: Step = defineStep({
-  name: "mouse buttons",
-  needs: ["mouse.battery", "bridge.usb"],
-  uses: ["bridge.power", "mouse.left", "mouse.right", "mouse.middle"],
-  after: [reconnectStepName("mouse")],
-  measures: {
-    "mouse.leftButton": { equals: "1 down, 1 up" },
-    "mouse.rightButton": { equals: "2 down, 2 up" },
-    "mouse.middleButton": { equals: "3 down, 3 up" },
-  },
-  async run({ bench, clock, device, measure, notMeasured }) {
-    await bench.mouse.reach("data");
-    for (const name of MOUSE_BUTTONS) {
-      const button = bench.mouse[name];
-      if (!button) {
-        notMeasured(`mouse.${name}Button`, `not wired: mouse.${name}`);
-        continue;
+export const mouseButtonsStep = (held: HeldButtons): Step =>
+  defineStep({
+    name: "mouse buttons",
+    needs: ["mouse.battery", "bridge.usb"],
+    uses: ["bridge.power", "mouse.left", "mouse.right", "mouse.middle"],
+    after: [reconnectStepName("mouse")],
+    measures: {
+      "mouse.leftButton": { equals: "1 down, 1 up" },
+      "mouse.rightButton": { equals: "2 down, 2 up" },
+      "mouse.middleButton": { equals: "3 down, 3 up" },
+      "mouse.stuckButtons": { max: 0, better: "lower" },
+    },
+    async run({ bench, clock, device, measure, notMeasured }) {
+      await bench.mouse.reach("data");
+      const note = [...held.down].map((button) => `button ${button} is down by itself`).join("; ");
+      measure("mouse.stuckButtons", held.down.size, { note });
+      for (const name of MOUSE_BUTTONS) {
+        const button = bench.mouse[name];
+        if (!button) {
+          notMeasured(`mouse.${name}Button`, `not wired: mouse.${name}`);
+          continue;
+        }
+        const log = bench.bridge.usb.listen();
+        await button.press(device.timing.buttonPressMs);
+        await clock.sleep(LAST_REPORT_MS);
+        log.stop();
+        const changes = log.events.flatMap((event) =>
+          event.kind === "button" ? `${event.button} ${event.pressed ? "down" : "up"}` : [],
+        );
+        measure(`mouse.${name}Button`, changes.join(", ") || "nothing");
       }
-      const log = bench.bridge.usb.listen();
-      await button.press(device.timing.buttonPressMs);
-      await clock.sleep(LAST_REPORT_MS);
-      log.stop();
-      const changes = log.events.flatMap((event) =>
-        event.kind === "button" ? `${event.button} ${event.pressed ? "down" : "up"}` : [],
-      );
-      measure(`mouse.${name}Button`, changes.join(", ") || "nothing");
-    }
-  },
-});
+    },
+  });
 
 export function mouseMotionStep(device: Device, link: LinkWindow): Step {
   const nominal = knownValue(device, "mouse.countsPerInch") ?? 0;

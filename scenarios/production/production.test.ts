@@ -63,6 +63,19 @@ describe("production on the virtual bench", () => {
     expect(record.notMeasured.map(({ name }) => name)).toContain(unmeasured);
   });
 
+  const MOUSE_ALONE = /^keyboard|^mouse\.(left|right|middle|motion|meter|chargeMeter|supply)/;
+
+  it.each([
+    [MOUSE_ALONE, [], []],
+    [MOUSE_ALONE, ["stuck-mouse-button"], ["mouse buttons"]],
+    [MOUSE_ALONE, ["both-bind-buttons-dead"], ["bridge radio", "bridge bind button"]],
+    [/^bridge\.power/, ["stuck-bind-button"], ["keyboard bind"]],
+  ])("without %s, the faults %j fail just %j", async (pattern, faults, steps) => {
+    expect(badSteps(await runVirtual("production", { config: benchWithout(pattern), faults }))).toEqual(
+      steps,
+    );
+  });
+
   it("does not pass on a bench with nothing wired", async () => {
     expect((await runVirtual("production", { config: benchWithout(/./) })).outcome).toBe("error");
   });

@@ -9,6 +9,7 @@ import {
   reconnectStepName,
 } from "./connection-steps.js";
 import { keyboardActiveStep, keyboardIdleStep, mouseCurrentStep } from "./current-steps.js";
+import { HeldButtons } from "./held-buttons.js";
 import { keysStep } from "./keys-step.js";
 import { LinkWindow, linkStep } from "./link-step.js";
 import { mouseButtonsStep, mouseMotionStep } from "./mouse-steps.js";
@@ -18,9 +19,11 @@ const inLane = (lane: string, steps: readonly Step[]): Step[] => steps.map((step
 function productionSteps(plan: PlanContext<RadioSettings>): Step[] {
   const { device, options, isWired } = plan;
   const [keyboardLink, mouseLink] = [new LinkWindow("keyboard"), new LinkWindow("mouse")];
+  const held = new HeldButtons();
   // The check of the bridge's button fits in the keyboard's idle time, if the mouse can witness it.
-  const mouseCanWitness = isWired("mouse.battery") && isWired("mouse.bind") && INPUTS.mouse.some(isWired);
-  const witness = mouseCanWitness ? "mouse" : "keyboard";
+  const binds = (unit: HidName): boolean => isWired(`${unit}.battery`) && isWired(`${unit}.bind`);
+  const byInput = (["mouse", "keyboard"] as const).find((unit) => binds(unit) && INPUTS[unit].some(isWired));
+  const witness = byInput ?? (binds("mouse") ? "mouse" : "keyboard");
   const bridgeButton = (unit: HidName): Step[] =>
     device.wirelessUsb && unit === witness ? [bridgeButtonStep(unit, plan)] : [];
   return [
@@ -33,10 +36,10 @@ function productionSteps(plan: PlanContext<RadioSettings>): Step[] {
     ...inLane("keyboard", [keyboardIdleStep(device)]),
     ...inLane("mouse", [
       radioStep("mouse", options, plan),
-      bindStep("mouse", plan),
-      ...bridgeButton("mouse"),
-      reconnectStep("mouse", plan),
-      mouseButtonsStep,
+      ...[bindStep("mouse", plan), ...bridgeButton("mouse"), reconnectStep("mouse", plan)].map((step) =>
+        held.watchDuring(step),
+      ),
+      mouseButtonsStep(held),
       mouseMotionStep(device, mouseLink),
       linkStep(device, mouseLink, {
         needs: ["mouse.battery", "mouse.motion"],

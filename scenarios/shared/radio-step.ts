@@ -61,7 +61,8 @@ export function radioStep(
           packets,
         });
         const noteOn = (count: number | undefined): string => {
-          if (count === undefined) return "the tester gave no count";
+          if (count === undefined)
+            return "the tester gave no count. If it prints only counts over its limit, set `counts: over-limit` on it in the bench file";
           return count >= errors.bitsSent
             ? `no answer on channel ${channel}: the unit is dead, out of range or not in test mode`
             : `of ${errors.bitsSent} bits on channel ${channel}`;
