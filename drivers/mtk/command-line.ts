@@ -1,10 +1,11 @@
+import { codeOf } from "../errors.js";
 import type { Clock } from "../time/clock.js";
 import type { Checkpoint } from "../time/interruptions.js";
 import { type Conversation, lineFramer, quoteBytes } from "../transports/conversation.js";
 import { countOf, endingOf, type Reply, textsOf } from "./protocol.js";
 
 /** No such command: the tester answers CE and changes nothing. */
-export const PROBE = "ZZ";
+const PROBE = "ZZ";
 const HARMLESS_SETTING = "TT 0";
 const PROBE_INTERVAL_MS = 300;
 // Long enough for a tester that restarts when its port is opened.
@@ -16,6 +17,8 @@ const MOST_REPLY_LINES = 1000;
 
 /** Pairs each command with its own reply. Replies carry no tag, so after any doubt it gets back in step. */
 export class CommandLine {
+  /** A command that changes nothing, and that this tester answers. */
+  probeCommand = PROBE;
   private inStep = false;
   private busyUntilMs = Number.NEGATIVE_INFINITY;
   private texts: string[] = [];
@@ -24,6 +27,25 @@ export class CommandLine {
     private readonly conversation: Conversation,
     private readonly clock: Clock,
   ) {}
+
+  /** The first `prepare`. Only if that gets no answer is the tester tried for one that ignores unknown commands. */
+  async connect(checkpoint: Checkpoint): Promise<void> {
+    try {
+      await this.prepare(checkpoint);
+    } catch (error) {
+      if (codeOf(error) !== "instrument.timeout") throw error;
+      if (!(await this.isAnswered(HARMLESS_SETTING, checkpoint))) throw error;
+      // An answer now would mean that it had only been slow to start.
+      if (!(await this.isAnswered(PROBE, checkpoint))) this.probeCommand = HARMLESS_SETTING;
+      await this.prepare(checkpoint);
+    }
+  }
+
+  private async isAnswered(command: string, checkpoint: Checkpoint): Promise<boolean> {
+    await this.send(command, checkpoint);
+    const lines = await this.readUntil("OK", this.clock.nowMs() + PROBE_INTERVAL_MS, checkpoint);
+    return lines.some(endingOf);
+  }
 
   /** True if the line had to be brought back in step, in which case the tester may have restarted. */
   async prepare(checkpoint: Checkpoint): Promise<boolean> {
@@ -83,9 +105,9 @@ export class CommandLine {
     const earlier: string[] = [];
     let answeredOk = 0;
     while (this.clock.nowMs() < deadlineMs && earlier.length < MOST_REPLY_LINES) {
-      await this.send(PROBE, checkpoint);
+      await this.send(this.probeCommand, checkpoint);
       const lines = await this.readUntil("CE", this.clock.nowMs() + PROBE_INTERVAL_MS, checkpoint);
-      earlier.push(...lines.filter((text) => text !== PROBE && !endingOf(text)));
+      earlier.push(...lines.filter((text) => text !== this.probeCommand && !endingOf(text)));
       const ending = endingOf(lines.at(-1) ?? "");
       // The guide does not say what causes CE, so allow for a tester that says OK to anything.
       answeredOk = ending === "OK" ? answeredOk + 1 : 0;

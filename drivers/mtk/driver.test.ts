@@ -149,6 +149,13 @@ describe("the MTK standard test", () => {
     expect(await tester.countBitErrors(PLAN)).toEqual(COUNTS);
   });
 
+  it("works with a tester that ignores unknown commands", async () => {
+    const emulator = scripted((line) => ({ ZZ: "", ST: "TE 1\r\nRE 2\r\n" })[line] ?? "OK\r\n");
+    const { tester, instrument } = await bench({ emulator }).connect();
+    expect(await tester.countBitErrors(PLAN)).toMatchObject({ towardUnit: 1, fromUnit: 2 });
+    await instrument.check();
+  });
+
   it("treats a command error as the bench's, even after counts", async () => {
     const emulator = scripted((line) => ({ ZZ: "CE\r\n", ST: "TE 0\r\nRE 0\r\nCE\r\n" })[line] ?? "OK\r\n");
     const { tester } = await bench({ emulator }).connect();

@@ -2,7 +2,7 @@ import type { Actuation, BitErrorPlan, BitErrors, RadioTester, TransmitPlan } fr
 import type { DriverContext } from "../driver.js";
 import { type Checkpoint, Interruptions } from "../time/interruptions.js";
 import { type Conversation, quoteBytes } from "../transports/conversation.js";
-import { CommandLine, PROBE } from "./command-line.js";
+import { CommandLine } from "./command-line.js";
 import {
   BAUD_RATE,
   bitErrorPlanProblem,
@@ -87,12 +87,14 @@ export class MtkTester implements RadioTester {
   }
 
   connect(): Promise<void> {
-    return this.operate(async () => {});
+    const checkpoint = this.interruptions.watch();
+    return this.conversation.exchange(() => this.line.connect(checkpoint));
   }
 
   check(): Promise<void> {
     return this.operate(async (checkpoint) => {
-      await this.line.ask(PROBE, replyTimeoutMs(PROBE), checkpoint);
+      const { probeCommand } = this.line;
+      await this.line.ask(probeCommand, replyTimeoutMs(probeCommand), checkpoint);
     });
   }
 
