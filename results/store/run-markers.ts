@@ -1,7 +1,7 @@
 // A marker names the process that owns a run. Markers are files called `<run>.<generation>`; taking over
 // from a dead owner means creating the next generation, which only one process can do.
-import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { ResultsError, systemCode } from "../errors.js";
 import { currentOwner, ownerState, parseOwner } from "../process-owner.js";
 import { housekeepingPath } from "./layout.js";
@@ -34,7 +34,7 @@ export function claimRun(outDirectory: string, run: string, generations: readonl
   const pathOf = (generation: number): string => join(markersPath(outDirectory), `${run}.${generation}`);
   const latest = Math.max(0, ...generations);
   const mine = pathOf(latest + 1);
-  mkdirSync(markersPath(outDirectory), { recursive: true });
+  makeFolder(markersPath(outDirectory));
   try {
     if (latest > 0) refuseIfOwned(run, pathOf(latest));
     writeFileSync(mine, JSON.stringify(currentOwner()), { flag: "wx" });
@@ -59,4 +59,16 @@ function refuseIfOwned(run: string, marker: string): void {
     "input.in-use",
     `The run ${run} is in use by process ${owner.pid} on ${owner.host}${advice}`,
   );
+}
+
+/** Node's own recursive mkdir loops for ever where a parent exists but takes no folders, as /proc does. */
+function makeFolder(path: string): void {
+  if (existsSync(path)) return;
+  if (dirname(path) !== path) makeFolder(dirname(path));
+  try {
+    mkdirSync(path);
+  } catch (error) {
+    // Another run may have made it meanwhile.
+    if (!existsSync(path)) throw error;
+  }
 }
