@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, describe, expect, it } from "vitest";
 import { seededRandom } from "../drivers/emulation/random.js";
-import { scratchFiles } from "../drivers/files/fixtures/scratch-files.js";
+import { scratchFiles } from "../drivers/files/fixtures/scratch-files.test-support.js";
 import { readCapture } from "../drivers/files/usb/read-capture.js";
 import { BINARY_FORMATS, enumeration, report, STORY } from "../drivers/files/usb/stories.test-support.js";
 import { launchChromium, watchedPage } from "./support/browser.js";

@@ -9,7 +9,7 @@ import { readProfile } from "../bench/device/read-profile.js";
 import { defineStep } from "../bench/index.js";
 import { defaultVirtualBench } from "../bench/virtual/default-bench.js";
 import { runVirtual } from "../bench/virtual/run-virtual.js";
-import { scratchFiles } from "../drivers/files/fixtures/scratch-files.js";
+import { scratchFiles } from "../drivers/files/fixtures/scratch-files.test-support.js";
 import { valuesWithSpread } from "../firmware-model/index.js";
 import { ladderOf, rungOf, topStepOf } from "../scenarios/rate-and-power/power-ladder.js";
 import { readPackets, yardstickOf } from "../scenarios/rate-and-power/read-packets.js";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
-import { scratchFiles } from "../../drivers/files/fixtures/scratch-files.js";
+import { scratchFiles } from "../../drivers/files/fixtures/scratch-files.test-support.js";
 import { analyzeCurrent } from "./current.js";
 import { writeAnalysisReport } from "./report.js";
 import { analyzeSpectrum } from "./spectrum.js";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { afterAll, describe, expect, it } from "vitest";
-import { EDITS, mutated } from "../../drivers/files/fixtures/mutate.js";
-import { scratchFiles } from "../../drivers/files/fixtures/scratch-files.js";
+import { EDITS, mutated } from "../../drivers/files/fixtures/mutate.test-support.js";
+import { scratchFiles } from "../../drivers/files/fixtures/scratch-files.test-support.js";
 import {
   dataPacket,
   hex,

@@ -1,5 +1,5 @@
 import { afterAll, describe, expect, it } from "vitest";
-import { scratchFiles } from "../../drivers/files/fixtures/scratch-files.js";
+import { scratchFiles } from "../../drivers/files/fixtures/scratch-files.test-support.js";
 import { hex, pcap, wirePackets } from "../../drivers/files/usb/captures.test-support.js";
 import { control, enumeration, MOUSE, report, usbmon } from "../../drivers/files/usb/stories.test-support.js";
 import { analyzeUsb } from "./usb.js";

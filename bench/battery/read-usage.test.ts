@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
-import { scratchFiles } from "../../drivers/files/fixtures/scratch-files.js";
+import { scratchFiles } from "../../drivers/files/fixtures/scratch-files.test-support.js";
 import { readUsageFile } from "./read-usage.js";
 import { DEFAULT_USAGE } from "./usage.js";
 

@@ -1,7 +1,7 @@
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
-import { scratchFiles } from "../../drivers/files/fixtures/scratch-files.js";
+import { scratchFiles } from "../../drivers/files/fixtures/scratch-files.test-support.js";
 import { readBenchFile } from "../config/read-bench-file.js";
 import { defineScenario } from "../scenario/scenario.js";
 import { runVirtual } from "../virtual/run-virtual.js";

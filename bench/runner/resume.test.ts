@@ -1,7 +1,7 @@
 import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
-import { scratchFiles } from "../../drivers/files/fixtures/scratch-files.js";
+import { scratchFiles } from "../../drivers/files/fixtures/scratch-files.test-support.js";
 import { resumedRun } from "../cli/run/resume-command.js";
 import { runVirtual } from "../virtual/run-virtual.js";
 

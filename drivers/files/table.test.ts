@@ -1,5 +1,5 @@
 import { afterAll, describe, expect, it } from "vitest";
-import { scratchFiles } from "./fixtures/scratch-files.js";
+import { scratchFiles } from "./fixtures/scratch-files.test-support.js";
 import { readTable } from "./table.js";
 
 const { save } = scratchFiles(afterAll);

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
-import { scratchFiles } from "./fixtures/scratch-files.js";
+import { scratchFiles } from "./fixtures/scratch-files.test-support.js";
 import { readTextFile } from "./text.js";
 
 const { folder, save } = scratchFiles(afterAll);

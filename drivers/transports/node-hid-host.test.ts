@@ -2,7 +2,7 @@ import { EventEmitter } from "node:events";
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
-import { scratchFiles } from "../files/fixtures/scratch-files.js";
+import { scratchFiles } from "../files/fixtures/scratch-files.test-support.js";
 import { HidSysfs } from "./hid-sysfs.js";
 import { nodeHidHost } from "./node-hid-host.js";
 

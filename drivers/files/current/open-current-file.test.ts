@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { zipSync } from "fflate";
 import { afterAll, describe, expect, it } from "vitest";
-import { CURRENT_EXPORTS } from "../fixtures/exports.js";
-import { ppk2Archive } from "../fixtures/ppk2-archive.js";
-import { scratchFiles } from "../fixtures/scratch-files.js";
+import { CURRENT_EXPORTS } from "../fixtures/exports.test-support.js";
+import { ppk2Archive } from "../fixtures/ppk2-archive.test-support.js";
+import { scratchFiles } from "../fixtures/scratch-files.test-support.js";
 import { openCurrentFile } from "./open-current-file.js";
 
 const { save } = scratchFiles(afterAll);

@@ -1,6 +1,6 @@
 import { afterAll, describe, expect, it } from "vitest";
-import { SPECTRUM_EXPORTS, SWEEP_LOG, SWEEP_ROWS } from "../fixtures/exports.js";
-import { scratchFiles } from "../fixtures/scratch-files.js";
+import { SPECTRUM_EXPORTS, SWEEP_LOG, SWEEP_ROWS } from "../fixtures/exports.test-support.js";
+import { scratchFiles } from "../fixtures/scratch-files.test-support.js";
 import { readSpectrumFile } from "./read-spectrum-file.js";
 
 const { save } = scratchFiles(afterAll);
