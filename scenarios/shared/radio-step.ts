@@ -1,4 +1,4 @@
-import { defineStep, type PlanContext, type Role, type Step, TEST_CHANNELS, type UnitName } from "hidbench";
+import { defineStep, type PlanContext, type Role, type Step, type UnitName } from "hidbench";
 import { needsWirelessUsb } from "./applicability.js";
 
 export interface RadioSettings {
@@ -14,6 +14,8 @@ export const PA_STEP_OPTION = {
   description: "transmit power of tester and unit; low, so that a weak radio shows",
 } as const;
 
+/** Not the radio rules' TEST_CHANNELS, whose middle is 38. */
+const CHANNELS = { low: 0, middle: 39, high: 77 } as const;
 const PAYLOAD_BYTES = 8;
 const BIT_ERRORS = { max: 10, marginalMax: 5, better: "lower" } as const;
 // Three passes over a channel, at the 20 ms that the tester may take over a lost packet.
@@ -45,11 +47,11 @@ export function radioStep(
     notApplicable: needsWirelessUsb(plan.device),
     timeoutMs: 30_000 + packets * WORST_MS_PER_PACKET,
     measures: Object.fromEntries(
-      Object.keys(TEST_CHANNELS).flatMap((band) => names(band).map((name) => [name, BIT_ERRORS])),
+      Object.keys(CHANNELS).flatMap((band) => names(band).map((name) => [name, BIT_ERRORS])),
     ),
     async run({ bench, measure }) {
       await bench[unit].reach("test");
-      for (const [band, channel] of Object.entries(TEST_CHANNELS)) {
+      for (const [band, channel] of Object.entries(CHANNELS)) {
         // The tester adds up its three channels, so each is tested on its own.
         const channels = [channel, channel, channel] as const;
         const errors = await bench.radio.tester.countBitErrors({
