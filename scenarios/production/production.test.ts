@@ -2,6 +2,7 @@ import { describe, expect, it } from "vitest";
 import { defaultVirtualBench } from "../../bench/virtual/default-bench.js";
 import { runVirtual } from "../../bench/virtual/run-virtual.js";
 import { badSteps, measured } from "../shared/record.test-support.js";
+import production from "./scenario.js";
 
 describe("production on the virtual bench", () => {
   it.each([1, 2, 3])("passes good kit %i within 25 s of bench time, even strictly", async (seed) => {
@@ -68,12 +69,27 @@ describe("production on the virtual bench", () => {
   it.each([
     [MOUSE_ALONE, [], []],
     [MOUSE_ALONE, ["stuck-mouse-button"], ["mouse buttons"]],
-    [MOUSE_ALONE, ["both-bind-buttons-dead"], ["bridge radio", "bridge bind button"]],
     [/^bridge\.power/, ["stuck-bind-button"], ["keyboard bind"]],
   ])("without %s, the faults %j fail just %j", async (pattern, faults, steps) => {
     expect(badSteps(await runVirtual("production", { config: benchWithout(pattern), faults }))).toEqual(
       steps,
     );
+  });
+
+  it("fails two dead Bind buttons on a mouse that came bound, even with no input fixture", async () => {
+    const kissBind = {
+      name: "bind beforehand",
+      needs: ["mouse.battery", "bridge.power", "bridge.usb"],
+      run: ({ bench }) => bench.mouse.reach("data").then(() => bench.mouse.reach("off")),
+    };
+    const record = await runVirtual(
+      { ...production, setup: [kissBind] },
+      {
+        config: benchWithout(new RegExp(`${MOUSE_ALONE.source}|^radio`)),
+        faults: ["both-bind-buttons-dead"],
+      },
+    );
+    expect(badSteps(record)).toEqual(["bridge bind button"]);
   });
 
   it("does not pass on a bench with nothing wired", async () => {
