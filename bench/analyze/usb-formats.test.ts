@@ -42,6 +42,7 @@ describe("one story in every format", () => {
 
   it.each([
     ["as written", RECORDING],
+    ["in colour", RECORDING.replace(/^E: .*/gm, "\x1b[32m$&\x1b[0m")],
     ["in UTF-16 with CR LF", Buffer.from(`\ufeff${RECORDING.replaceAll("\n", "\r\n")}`, "utf16le")],
     ["in Windows-1252 with CR", Buffer.from(RECORDING.replaceAll("\n", "\r"), "latin1")],
     [

@@ -33,35 +33,47 @@ export interface UsbmonPacket {
   readonly data: Uint8Array;
 }
 
-function unsigned(bytes: Uint8Array, offset: number, size: number, littleEndian: boolean): number {
-  let value = 0;
-  for (let index = 0; index < size; index++) {
-    value = value * 256 + (bytes[offset + (littleEndian ? size - 1 - index : index)] ?? 0);
-  }
-  return value;
+function uint16(bytes: Uint8Array, at: number, littleEndian: boolean): number {
+  const first = bytes[at] ?? 0;
+  const second = bytes[at + 1] ?? 0;
+  return littleEndian ? first | (second << 8) : second | (first << 8);
 }
 
-/** Undefined if the bytes are no usbmon event. */
-export function parseUsbmonPacket(bytes: Uint8Array, format: UsbmonFormat): UsbmonPacket | undefined {
+function int32(bytes: Uint8Array, at: number, littleEndian: boolean): number {
+  const first = uint16(bytes, at, littleEndian);
+  const second = uint16(bytes, at + 2, littleEndian);
+  return littleEndian ? first | (second << 16) : second | (first << 16);
+}
+
+/** Undefined if the bytes from `start` to `end` are no usbmon event. */
+export function parseUsbmonPacket(
+  bytes: Uint8Array,
+  format: UsbmonFormat,
+  start = 0,
+  end = bytes.length,
+): UsbmonPacket | undefined {
   const { headerBytes, littleEndian } = format;
-  const event = EVENTS[bytes[8] ?? 0];
-  const transfer = TRANSFERS[bytes[9] ?? 0];
-  if (bytes.length < headerBytes || !event || !transfer) return undefined;
+  const event = EVENTS[bytes[start + 8] ?? 0];
+  const transfer = TRANSFERS[bytes[start + 9] ?? 0];
+  const dataStart = start + headerBytes;
+  if (end < dataStart || !event || !transfer) return undefined;
   // In both flags, 0 means present.
-  const hasSetup = bytes[14] === 0;
-  const capturedBytes = bytes[15] === 0 ? unsigned(bytes, 36, 4, littleEndian) : 0;
+  const hasSetup = bytes[start + 14] === 0;
+  const capturedBytes = bytes[start + 15] === 0 ? int32(bytes, start + 36, littleEndian) >>> 0 : 0;
+  // Of a 64-bit field. The low half of the seconds lasts until 2106.
+  const lowHalf = littleEndian ? 0 : 4;
   return {
-    requestId: unsigned(bytes, littleEndian ? 0 : 4, 4, littleEndian),
+    requestId: int32(bytes, start + lowHalf, littleEndian) >>> 0,
     event,
     transfer,
-    endpoint: bytes[10] ?? 0,
-    device: bytes[11] ?? 0,
-    bus: unsigned(bytes, 12, 2, littleEndian),
-    seconds: unsigned(bytes, 16, 8, littleEndian),
-    microseconds: unsigned(bytes, 24, 4, littleEndian),
-    status: unsigned(bytes, 28, 4, littleEndian) | 0,
-    length: unsigned(bytes, 32, 4, littleEndian),
-    setup: hasSetup ? bytes.subarray(SETUP.offset, SETUP.end) : undefined,
-    data: bytes.subarray(headerBytes, headerBytes + capturedBytes),
+    endpoint: bytes[start + 10] ?? 0,
+    device: bytes[start + 11] ?? 0,
+    bus: uint16(bytes, start + 12, littleEndian),
+    seconds: int32(bytes, start + 16 + lowHalf, littleEndian) >>> 0,
+    microseconds: int32(bytes, start + 24, littleEndian),
+    status: int32(bytes, start + 28, littleEndian),
+    length: int32(bytes, start + 32, littleEndian) >>> 0,
+    setup: hasSetup ? bytes.subarray(start + SETUP.offset, start + SETUP.end) : undefined,
+    data: bytes.subarray(dataStart, Math.min(end, dataStart + capturedBytes)),
   };
 }

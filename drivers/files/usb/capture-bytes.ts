@@ -8,6 +8,13 @@ const BLOCK_BYTES = 1 << 18;
 const PACKED_BLOCK_BYTES = 1 << 13;
 const UNPACKING = { freeBytes: 250e6, mostRatio: 200 } as const;
 
+export interface PacketReader {
+  /** The packet lies from `start` to `end`. To make a view of each would cost more than to read most of them. */
+  read(bytes: Uint8Array, start: number, end: number): void;
+  /** After the last packet. */
+  finish?(): void;
+}
+
 function* plainBlocks(file: InputFile, blockBytes: number): Generator<Uint8Array> {
   const block = new Uint8Array(blockBytes);
   for (let position = 0; position < file.size; position += blockBytes) {
@@ -85,6 +92,10 @@ export class CaptureBytes {
   /** Valid until the next call of `has`. */
   slice(offset: number, count: number): Uint8Array {
     return this.bytes.subarray(this.start + offset, this.start + offset + count);
+  }
+
+  passTo(reader: PacketReader, offset: number, count: number): void {
+    reader.read(this.bytes, this.start + offset, this.start + offset + count);
   }
 
   private append(block: Uint8Array): void {

@@ -1,14 +1,9 @@
 // Captures made on the host log a driver's requests and their completions, not the packets on the wire.
 
 import { parseUsbmonPacket, type UsbmonFormat, type UsbmonPacket } from "../../usb/usbmon-packet.js";
+import type { PacketReader } from "./capture-bytes.js";
 import { word } from "./device.js";
 import type { Traffic } from "./traffic.js";
-
-export interface PacketReader {
-  read(packet: Uint8Array): void;
-  /** After the last packet. */
-  finish?(): void;
-}
 
 export type HostRequest = Omit<UsbmonPacket, "seconds" | "microseconds">;
 
@@ -55,10 +50,14 @@ const USBMON = { eventAt: 8, transferAt: 9, submit: 0x53, control: 2 } as const;
 export function usbmonReader(traffic: Traffic, format: UsbmonFormat): PacketReader {
   const requests = new HostRequests(traffic, "linux");
   return {
-    read(bytes) {
+    read(bytes, start, end) {
       // Half of all packets only ask for the next report.
-      if (bytes[USBMON.eventAt] === USBMON.submit && bytes[USBMON.transferAt] !== USBMON.control) return;
-      const packet = parseUsbmonPacket(bytes, format);
+      if (
+        bytes[start + USBMON.eventAt] === USBMON.submit &&
+        bytes[start + USBMON.transferAt] !== USBMON.control
+      )
+        return;
+      const packet = parseUsbmonPacket(bytes, format, start, end);
       if (packet) requests.add(packet);
       else traffic.count(UNREADABLE);
     },
@@ -74,7 +73,8 @@ const doubleWord = (bytes: Uint8Array, offset: number): number =>
 export function usbpcapReader(traffic: Traffic): PacketReader {
   const requests = new HostRequests(traffic, "windows");
   return {
-    read(bytes) {
+    read(window, start, end) {
+      const bytes = window.subarray(start, end);
       const headerBytes = word(bytes, 0);
       if (headerBytes < USBPCAP.headerBytes || headerBytes > bytes.length) return traffic.count(UNREADABLE);
       const isControl = bytes[22] === USBPCAP.control;

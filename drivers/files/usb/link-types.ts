@@ -1,7 +1,8 @@
 // Numbers from the list of link-layer header types at tcpdump.org.
 
 import { invalidFile } from "../problems.js";
-import { type PacketReader, usbmonReader, usbpcapReader } from "./host-requests.js";
+import type { PacketReader } from "./capture-bytes.js";
+import { usbmonReader, usbpcapReader } from "./host-requests.js";
 import type { Traffic } from "./traffic.js";
 import { WireReader } from "./wire-packets.js";
 

@@ -41,7 +41,7 @@ export function readPcap(bytes: CaptureBytes, traffic: Traffic): string {
     if (!bytes.has(RECORD_HEADER_BYTES + storedBytes)) break;
     if (storedBytes > 0) {
       traffic.packetAt(bytes.uint32(0) - originSeconds + ticks / ticksPerSecond);
-      reader.read(bytes.slice(RECORD_HEADER_BYTES, storedBytes));
+      bytes.passTo(reader, RECORD_HEADER_BYTES, storedBytes);
     }
     bytes.skip(RECORD_HEADER_BYTES + storedBytes);
   }

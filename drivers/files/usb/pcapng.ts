@@ -1,8 +1,7 @@
 // The capture file that Wireshark saves: IETF draft-ietf-opsawg-pcapng.
 
 import { invalidFile, oversizedFile } from "../problems.js";
-import type { CaptureBytes } from "./capture-bytes.js";
-import type { PacketReader } from "./host-requests.js";
+import type { CaptureBytes, PacketReader } from "./capture-bytes.js";
 import { CUT_OFF, LinkReaders, MAX_RECORD_BYTES } from "./link-types.js";
 import type { Traffic } from "./traffic.js";
 
@@ -129,7 +128,7 @@ class PcapngReader {
     const ticks = (high - source.origin.high) * 2 ** 32 + bytes.uint32(16);
     this.lastSeconds = source.origin.seconds + ticks / source.ticksPerSecond;
     this.traffic.packetAt(this.lastSeconds);
-    source.reader.read(bytes.slice(PACKET_DATA_AT, bytes.uint32(20)));
+    bytes.passTo(source.reader, PACKET_DATA_AT, bytes.uint32(20));
   }
 
   /** From a whole second near the start of the file. */
@@ -144,7 +143,7 @@ class PcapngReader {
     if (!reader) return;
     this.traffic.count("Packets stored with no time");
     this.traffic.packetAt(this.lastSeconds);
-    reader.read(this.bytes.slice(12, Math.min(this.bytes.uint32(8), end - 12)));
+    this.bytes.passTo(reader, 12, Math.min(this.bytes.uint32(8), end - 12));
   }
 
   private readStatistics(end: number): void {

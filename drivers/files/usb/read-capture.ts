@@ -6,7 +6,7 @@ import { CaptureBytes } from "./capture-bytes.js";
 import { HID_RECORDER } from "./hid-recorder.js";
 import { isPcap, readPcap } from "./pcap.js";
 import { isPcapng, readPcapng } from "./pcapng.js";
-import { readTextCapture, type TextDialect } from "./text-capture.js";
+import { plainLine, readTextCapture, type TextDialect } from "./text-capture.js";
 import { type ReportListener, Traffic } from "./traffic.js";
 import { USBMON_TEXT } from "./usbmon-text.js";
 
@@ -21,7 +21,7 @@ export interface Capture {
 function textDialectOf(path: string): TextDialect | undefined {
   try {
     for (const { number, text } of linesOf(path, "capture")) {
-      const dialect = [HID_RECORDER, USBMON_TEXT].find(({ signature }) => signature.test(text.trim()));
+      const dialect = [HID_RECORDER, USBMON_TEXT].find(({ signature }) => signature.test(plainLine(text)));
       if (dialect || number >= SNIFFED_LINES) return dialect;
     }
   } catch (error) {

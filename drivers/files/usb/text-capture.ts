@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from "node:util";
 import { linesOf } from "../logs/lines.js";
 import { invalidFile, quoted } from "../problems.js";
 import type { Traffic } from "./traffic.js";
@@ -19,11 +20,16 @@ export function hexBytes(text: string): Uint8Array | undefined {
   return 2 * bytes.length === digits.length ? new Uint8Array(bytes) : undefined;
 }
 
+/** A log saved from a terminal may keep its colours. */
+export function plainLine(text: string): string {
+  return (text.includes("\x1b") ? stripVTControlCharacters(text) : text).trim();
+}
+
 export function readTextCapture(dialect: TextDialect, traffic: Traffic): void {
   const read = dialect.reader(traffic);
   let damaged: { number: number; text: string } | undefined;
   for (const { number, text } of linesOf(traffic.path, "capture")) {
-    const line = text.trim();
+    const line = plainLine(text);
     if (line === "" || line.startsWith("#")) continue;
     const result = read(line);
     if (result === "foreign") traffic.count(`Lines that are not ${dialect.name} left out`);

@@ -1,7 +1,7 @@
 // Packets as a hardware sniffer sees them, from PID to CRC: USB 2.0, chapter 8.
 
+import type { PacketReader } from "./capture-bytes.js";
 import { word } from "./device.js";
-import type { PacketReader } from "./host-requests.js";
 import type { Traffic } from "./traffic.js";
 import { joined, WireTransfers } from "./wire-transfers.js";
 
@@ -52,15 +52,16 @@ export class WireReader implements PacketReader {
     this.transfers = new WireTransfers(traffic, bus);
   }
 
-  read(packet: Uint8Array): void {
-    const pid = packet[0];
+  read(bytes: Uint8Array, start: number, end: number): void {
+    const pid = end > start ? bytes[start] : undefined;
     if (pid === PID.preamble) return;
     const { token } = this;
     this.token = NO_TOKEN;
-    if (pid === PID.in || pid === PID.out || pid === PID.setup) this.readToken(pid, packet);
+    if (pid === PID.in || pid === PID.out || pid === PID.setup)
+      this.readToken(pid, end - start < TOKEN_BYTES ? undefined : word(bytes, start + 1));
     else if (token === NO_TOKEN) return;
     else if (pid === PID.data0 || pid === PID.data1 || pid === PID.moreData)
-      this.readData(token, pid, packet);
+      this.readData(token, pid, bytes.subarray(start, end));
     else if (pid === PID.stall && this.endpoint === 0) this.transfers.stall(this.address);
   }
 
@@ -68,9 +69,8 @@ export class WireReader implements PacketReader {
     this.transfers.finish();
   }
 
-  private readToken(pid: number, packet: Uint8Array): void {
-    const field = word(packet, 1);
-    if (packet.length < TOKEN_BYTES || CRC5[field & 0x7ff] !== field >> 11) {
+  private readToken(pid: number, field: number | undefined): void {
+    if (field === undefined || CRC5[field & 0x7ff] !== field >> 11) {
       this.traffic.count(BAD_CRC);
       return;
     }
