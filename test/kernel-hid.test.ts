@@ -104,3 +104,19 @@ describe("a user who is not root", () => {
     expect(seen.withoutRoot.desktopKeys).toEqual([KEY_A, KEY_SLEEP]);
   });
 });
+
+describe("the monitor on a kernel HID device", () => {
+  it("reads both devices, and follows the bridge through a power cycle", () => {
+    const events = seen.monitor.seen;
+    const notices = events.filter(({ event }) => event !== "reading").map(({ event }) => event);
+    expect(notices).toEqual(["attached", "detached", "waiting", "attached"]);
+    expect(events.slice(-2)).toMatchObject(
+      ["keyboard", "mouse"].map((device) => ({ device, pnCode: seen.network.pnCode })),
+    );
+  });
+
+  it("leaves the desktop its keys, and lets no second monitor poll", () => {
+    expect(seen.monitor).toMatchObject({ desktopKeys: [KEY_A], second: "instrument.busy" });
+    expect(new Set(seen.monitor.inhibited)).toEqual(new Set(["0"]));
+  });
+});

@@ -2,6 +2,9 @@
 
 import { execFileSync } from "node:child_process";
 import { chmodSync, existsSync, readdirSync, writeFileSync } from "node:fs";
+import type { Notice, Reading } from "../../bench/monitor/events.js";
+import { BRIDGE, Monitor } from "../../bench/monitor/monitor.js";
+import { lockedLinks } from "../../bench/safety/locked-links.js";
 import type { UsbEvent } from "../../drivers/capabilities/index.js";
 import type { Driver } from "../../drivers/driver.js";
 import { codeOf, messageOf } from "../../drivers/errors.js";
@@ -185,6 +188,38 @@ async function withoutRoot() {
   return { ...refusals, warningsBeforeKeys, desktopKeys: desktop.finish() };
 }
 
+/** Types a key under a running monitor, starts a second one, and cycles the bridge's power. */
+async function monitorKit() {
+  const seen: (Notice | Reading)[] = [];
+  let running = true;
+  const view = { notice: (notice) => void seen.push(notice), readings: (all) => void seen.push(...all) };
+  const pause = (durationMs: number) => clock.sleep(durationMs).then(() => running);
+  const start = (count?: number) => {
+    const links = lockedLinks({ instrument: BRIDGE, address: {}, driver: {}, clock });
+    return new Monitor({ clock, links, pause }, { intervalMs: 200, count }, view).run();
+  };
+  const next = (event: string) => {
+    const from = seen.length;
+    return until(`the monitor's ${event}`, () => seen.slice(from).some((one) => one.event === event));
+  };
+  const monitoring = start();
+  await next("reading");
+  const desktop = new Desktop();
+  const inhibited = desktop.inhibited();
+  for (const report of [KEY_A, NO_KEY]) usbKit.bridge.sendBlocking(0, report);
+  const second = await start(1).catch(codeOf);
+  await next("reading");
+  const desktopKeys = desktop.finish();
+  const board = await open(hidRelay);
+  await until("the bridge to be missed", () => seen.some(({ event }) => event === "waiting"));
+  await board.capabilities.switch({ channel: 1, role: "bridge.power" }).on();
+  await next("reading");
+  running = false;
+  await monitoring;
+  await board.close();
+  return { seen, inhibited, desktopKeys, second };
+}
+
 await plugRelayBoard();
 const observed = {
   network: networkIdOf(usbKit.kit.mids.bridge, nominalValues()["link.pnCodeCount"]),
@@ -193,6 +228,7 @@ const observed = {
   stall: { "hid-capture": await stall(hidCapture), usbmon: await stall(usbmon) },
   warningsAsRoot: warnings.splice(0),
   withoutRoot: await withoutRoot(),
+  monitor: await monitorKit(),
 };
 writeFileSync("/dev/ttyS1", JSON.stringify(observed));
 powerOff();
