@@ -16,8 +16,10 @@ import { mouseButtonsStep, mouseMotionStep } from "./mouse-steps.js";
 
 const inLane = (lane: string, steps: readonly Step[]): Step[] => steps.map((step) => ({ ...step, lane }));
 
-function productionSteps(plan: PlanContext<RadioSettings>): Step[] {
+function productionSteps(plan: PlanContext<RadioSettings & { readonly shielded: boolean }>): Step[] {
   const { device, options, isWired } = plan;
+  // Two kits may have the same channel and PN code, and then each counts the other's packets as corrupt.
+  const loud = (step: Step): Step => ({ ...step, air: !options.shielded });
   const [keyboardLink, mouseLink] = [new LinkWindow("keyboard"), new LinkWindow("mouse")];
   const held = new HeldButtons();
   // The check of the bridge's button fits in the keyboard's idle time, if the mouse can witness it.
@@ -29,7 +31,7 @@ function productionSteps(plan: PlanContext<RadioSettings>): Step[] {
   return [
     radioStep("bridge", options, plan),
     radioStep("keyboard", options, plan),
-    bridgeUsbStep,
+    loud(bridgeUsbStep),
     bindStep("keyboard", plan),
     ...bridgeButton("keyboard"),
     reconnectStep("keyboard", plan),
@@ -39,20 +41,20 @@ function productionSteps(plan: PlanContext<RadioSettings>): Step[] {
       ...[bindStep("mouse", plan), ...bridgeButton("mouse"), reconnectStep("mouse", plan)].map((step) =>
         held.watchDuring(step),
       ),
-      mouseButtonsStep(held),
-      mouseMotionStep(device, mouseLink),
+      loud(mouseButtonsStep(held)),
+      loud(mouseMotionStep(device, mouseLink)),
       linkStep(device, mouseLink, {
         needs: ["mouse.battery", "mouse.motion"],
         after: reconnectStepName("mouse"),
       }),
-      mouseCurrentStep(device),
+      loud(mouseCurrentStep(device)),
     ]),
-    keysStep(device, keyboardLink),
+    loud(keysStep(device, keyboardLink)),
     linkStep(device, keyboardLink, {
       needs: ["keyboard.battery", "keyboard.matrix"],
       after: reconnectStepName("keyboard"),
     }),
-    keyboardActiveStep(device),
+    loud(keyboardActiveStep(device)),
   ];
 }
 
@@ -67,6 +69,10 @@ export default defineScenario({
       max: 255,
       integer: true,
       description: "in each of three passes on a channel",
+    },
+    shielded: {
+      default: false,
+      description: "fixtures side by side cannot hear each other, so their traffic need not take turns",
     },
   },
   steps: productionSteps,
