@@ -162,7 +162,7 @@ describe("one fixture", () => {
     expect(await banner()).toContain("The serial number is empty");
 
     for (const [answer, status, words] of [
-      ["Broken bench", "error", /BENCH ERROR.*not to blame/s],
+      ["Broken bench", "error", /BENCH ERROR.*not judged/s],
       ["No", "fail", /FAIL.*repair/s],
       ["Yes", "pass", /PASS/],
     ]) {

@@ -113,6 +113,10 @@ export function percent(ratio: number | null | undefined): string {
   return `${(ratio < 1 ? Math.min(99.9, 100 * ratio) : 100).toFixed(1)} %`;
 }
 
+export function runCount(runs: number): string {
+  return runs === 1 ? "1 run" : `${runs} runs`;
+}
+
 export function seconds(value: number | null | undefined): string {
   return value === null || value === undefined ? "–" : `${value.toFixed(1)} s`;
 }

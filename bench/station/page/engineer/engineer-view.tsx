@@ -4,7 +4,7 @@ import type { Totals } from "../../../../results/database/queries.js";
 import type { InputOf } from "../../http/api.js";
 import type { StationState } from "../../protocol.js";
 import { useAnswer } from "../api.js";
-import { Figure, percent, Select, seconds } from "../parts.js";
+import { Figure, percent, runCount, Select, seconds } from "../parts.js";
 import { MeasurementCard } from "./measurement-card.js";
 import { RunsCard } from "./runs-card.js";
 import { ParetoCard, YieldCard } from "./yield-cards.js";
@@ -31,7 +31,7 @@ function TotalsCard({ totals }: { readonly totals: Totals }): JSX.Element {
   const { error, aborted } = totals.outcomes;
   return (
     <section class="card totals">
-      <Figure label="Units" value={String(units)} note={`${totals.runs} runs`} />
+      <Figure label="Units" value={String(units)} note={runCount(totals.runs)} />
       <Figure
         label="First-pass yield"
         value={percent(firstPass)}
@@ -39,7 +39,7 @@ function TotalsCard({ totals }: { readonly totals: Totals }): JSX.Element {
       />
       <Figure label="Final yield" value={percent(final)} note="after retests" />
       <Figure label="Cycle time" value={seconds(totals.cycleSeconds)} note="of a passing run" />
-      <Figure label="Bench errors" value={String(error)} note={`${aborted} runs aborted`} />
+      <Figure label="Bench errors" value={String(error)} note={`${runCount(aborted)} aborted`} />
     </section>
   );
 }

@@ -2,7 +2,7 @@ import type { JSX } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import type uPlot from "uplot";
 import type { Series, SeriesFigures } from "../../../../results/database/queries.js";
-import { formatQuantity } from "../../../../results/format.js";
+import { formatLimits, formatQuantity } from "../../../../results/format.js";
 import { drawHistogram } from "../../../../results/report/figures/histogram.js";
 import { DRIFT_RULES } from "../../../../results/statistics/control-chart.js";
 import { useAnswer } from "../api.js";
@@ -61,6 +61,7 @@ function Capability({ scope, series }: { readonly scope: Scope; readonly series:
   return (
     <div class="capability">
       <div class="indices">
+        <Figure label="Limits" value={formatLimits(limits, unit) || "–"} />
         <Figure label="Mean" value={formatQuantity(capability.mean, unit)} />
         <Figure
           label="σ"

@@ -10,7 +10,7 @@ import { AbortButton, type FixtureProps } from "./fixture-strip.js";
 const MEANINGS: Partial<Record<Status, string>> = {
   ready: "Load a unit and scan its serial number",
   fail: "Send the unit to repair",
-  error: "The unit is not to blame. Call a technician, then test it again",
+  error: "The unit was not judged. Call a technician, then test it again",
   aborted: "The unit has no verdict. Test it again",
 };
 
@@ -49,7 +49,7 @@ function Prompt({
               keyLabel={keyLabel}
               onAction={() => desk.perform(command)}
             >
-              {text}
+              {choice + 1}. {text}
             </ActionButton>
           );
         }) ?? (

@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import type { ResultsStatus, StationState } from "../../protocol.js";
 import type { Desk } from "../input/use-desk.js";
-import { Figure, percent, seconds } from "../parts.js";
+import { Figure, percent, runCount, seconds } from "../parts.js";
 import { FixturePanel } from "./fixture-panel.js";
 import { ScanBar } from "./scan-bar.js";
 
@@ -12,7 +12,11 @@ function ShiftFigures({ shift, problem }: ResultsStatus): JSX.Element {
   const startToStart = shift.startToStartSeconds;
   return (
     <section class="card shift">
-      <Figure label="Units this shift" value={String(units)} note={`${shift.runs} runs since ${since}`} />
+      <Figure
+        label="Units this shift"
+        value={String(units)}
+        note={`${runCount(shift.runs)} since ${since}`}
+      />
       <Figure label="First-pass yield" value={percent(firstPass)} note={`${passedFirst} of ${units}`} />
       <Figure
         label="Cycle time"
