@@ -20,11 +20,16 @@ async function describe(nameOrPath: string): Promise<Listing> {
   const { scenario } = await loadScenario(nameOrPath);
   const { name, description = "", options = {} } = scenario;
   const context = fullyWired(scenario, CY4672);
-  const needs = typeof scenario.needs === "function" ? await scenario.needs(context) : (scenario.needs ?? []);
+  const needsWith = async (isWired: () => boolean): Promise<readonly Role[]> =>
+    typeof scenario.needs === "function" ? scenario.needs({ ...context, isWired }) : (scenario.needs ?? []);
+  // What a scenario asks of an empty bench is the least that it can run with.
+  const needs = await needsWith(() => false);
   const steps = typeof scenario.steps === "function" ? await scenario.steps(context) : scenario.steps;
-  const used = [scenario.uses, ...steps.flatMap((step) => [step.needs, step.uses])].flatMap(
-    (roles) => roles ?? [],
-  );
+  const used = [
+    scenario.uses,
+    await needsWith(() => true),
+    ...steps.flatMap((step) => [step.needs, step.uses]),
+  ].flatMap((roles) => roles ?? []);
   return {
     name,
     description,
