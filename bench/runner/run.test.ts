@@ -192,6 +192,12 @@ describe("the order of steps", () => {
     expect(record.outcome).toBe("pass");
   });
 
+  it("can be aborted between steps that never wait", async () => {
+    const onStart = (started) => void setImmediate(() => started.abort({ code: "test", message: "stop" }));
+    const record = await run({ steps: Array.from({ length: 300 }, () => measuring(0)) }, { onStart });
+    expect([record.outcome, record.steps.at(-1).outcome]).toEqual(["aborted", "skipped"]);
+  });
+
   it("overlaps lanes, but lets only one step use the air", async () => {
     const waits = (lane, air) => ({ name: lane, lane, air, run: ({ clock }) => clock.sleep(1000) });
     const record = await run({

@@ -4,7 +4,8 @@ import type { PlannedStep } from "./plan.js";
 import { runAttempt } from "./run-attempt.js";
 import type { RunServices } from "./run-services.js";
 
-const LONGEST_BURST_MS = 50;
+// Counted, not timed, so that a replay pauses at the same places as its recording.
+const STAGES_PER_BURST = 100;
 
 /** Splits steps into stages that run one after another. Within a stage, the lanes run side by side. */
 function stagesOf(steps: readonly PlannedStep[]): PlannedStep[][][] {
@@ -23,15 +24,14 @@ function stagesOf(steps: readonly PlannedStep[]): PlannedStep[][][] {
 export class Sequencer {
   /** By step name: whether later steps can build on it. */
   private readonly usable = new Map<string, PromiseWithResolvers>();
-  private breathedAtMs = performance.now();
   private stoppedBecause: string | undefined;
 
   constructor(private readonly services: RunServices) {}
 
   async runPhase(phase: PlannedStep["phase"]): Promise<void> {
     const steps = this.services.plan.steps.filter((planned) => planned.phase === phase);
-    for (const lanes of stagesOf(steps)) {
-      if (performance.now() - this.breathedAtMs > LONGEST_BURST_MS) await this.breathe();
+    for (const [index, lanes] of stagesOf(steps).entries()) {
+      if ((index + 1) % STAGES_PER_BURST === 0) await this.breathe();
       await Promise.all(
         lanes.map(async (lane) => {
           for (const planned of lane)
@@ -44,7 +44,6 @@ export class Sequencer {
   /** Steps that wait for nothing would otherwise keep signals and the guard's heartbeat waiting. */
   private async breathe(): Promise<void> {
     await this.services.fixture.bench.clock.hold(new Promise((resolve) => setImmediate(resolve)));
-    this.breathedAtMs = performance.now();
   }
 
   private usabilityOf(name: string): PromiseWithResolvers {

@@ -51,6 +51,8 @@ export function compare<Name extends string>(
   commands: Record<Name, readonly string[]>,
 ): Record<Name, Cost> {
   const entries = Object.entries<readonly string[]>(commands);
+  // What it costs this process to start any other is no part of a command's time.
+  const launchSeconds = median(Array.from({ length: 11 }, () => runOnce(["true"]).seconds));
   // The first round fills the caches, and is not counted.
   const costs = Array.from({ length: rounds + 1 }, () =>
     entries.map(([, command]) => runOnce(command)),
@@ -60,7 +62,7 @@ export function compare<Name extends string>(
     const [seconds, megabytes] = [own.map((cost) => cost.seconds), own.map((cost) => cost.megabytes)].map(
       median,
     );
-    return [name, { seconds, megabytes, stdout: own[0]?.stdout }];
+    return [name, { seconds: (seconds ?? 0) - launchSeconds, megabytes, stdout: own[0]?.stdout }];
   });
   return Object.fromEntries(medians);
 }
