@@ -58,7 +58,7 @@ describe("the serial-number prompt", () => {
     return { runs: join(cwd, "runs"), answer, ended };
   }
 
-  it("asks again after a blank scan (OpenHTF issue 351)", async () => {
+  it("asks again after a blank scan", async () => {
     const { runs, answer, ended } = atPrompt();
     await answer(1, " \t\n");
     await answer(2, "KB1\n");
@@ -66,7 +66,7 @@ describe("the serial-number prompt", () => {
     expect(readdirSync(runs).filter((name) => !name.startsWith("."))).toHaveLength(1);
   });
 
-  it("stores nothing after Ctrl-C (OpenHTF issue 791)", async () => {
+  it("stores nothing after Ctrl-C", async () => {
     const { runs, answer, ended } = atPrompt();
     await answer(1, "\x03");
     await ended;

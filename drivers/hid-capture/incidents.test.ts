@@ -11,7 +11,7 @@ import { hex, TestReceiver } from "./receiver.test-support.js";
 const open = (options?) => captureBench(driver, emulator, options);
 const count = (events, kind) => events.filter((event) => event.kind === kind).length;
 
-describe("the system keeps keyboards to itself (node-hid issue 211)", () => {
+describe("the system keeps keyboards to itself", () => {
   it("refuses to open where that is known beforehand", async () => {
     const wrapLinks = withHost(() => ({ withholdsInput: true }));
     await expect(open({ wrapLinks })).rejects.toMatchObject({ code: "instrument.unsupported" });
@@ -57,7 +57,7 @@ describe("the system keeps keyboards to itself (node-hid issue 211)", () => {
   });
 });
 
-describe("one receiver is listed as six devices (node-hid issue 139)", () => {
+describe("one receiver is listed as six devices", () => {
   const own = { path: "own", vendorId: 0x046d, productId: 1, interface: 0, usagePage: 1, usage: 6 };
 
   it("opens the same two interfaces, and not the operator's keyboard, in any order of the list", async () => {
@@ -141,7 +141,7 @@ describe("one receiver is listed as six devices (node-hid issue 139)", () => {
   });
 });
 
-describe("a feature report is off by one (hidapi issue 328)", () => {
+describe("a feature report is off by one", () => {
   it.each([
     "0A 18 03 02 00 2C 01",
     "05 0A 18 03 02 00 2C",
@@ -155,7 +155,7 @@ describe("a feature report is off by one (hidapi issue 328)", () => {
   });
 });
 
-describe("unread reports beyond 30 are dropped in silence (hidapi issue 371)", () => {
+describe("unread reports beyond 30 are dropped in silence", () => {
   it.each([
     [1_050, 30, 1],
     [110, 10, 0],

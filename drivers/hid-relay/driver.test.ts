@@ -128,7 +128,7 @@ describe("hid-relay", () => {
     await expect(desk(boards, { id: "NONE" }).open()).rejects.toThrow(/only id "AB12C".*id "XY"/);
   });
 
-  it("switches nothing when two boards share an ID (usbrelay issue 18)", async () => {
+  it("switches nothing when two boards share an ID", async () => {
     const twins = [
       { ...BOARD, location: "1-1" },
       { ...BOARD, path: "two", location: "1-2" },
@@ -141,7 +141,7 @@ describe("hid-relay", () => {
     expect((await desk(twins, { location: "1-2" }).open()).identity.serial).toBe("AB12C");
   });
 
-  it("finds a board again by its ID when it returns on a new path (Hamlib issue 1212)", async () => {
+  it("finds a board again by its ID when it returns on a new path", async () => {
     const { open, plug, unplug, closed } = desk([BOARD]);
     const board = await open();
     unplug();

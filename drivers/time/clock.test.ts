@@ -51,6 +51,18 @@ it("a timeline keeps live actions when it sweeps out cancelled ones", () => {
 describe("real clock", () => {
   afterEach(() => vi.useRealTimers());
 
+  it("never ends a wait early, and does not fire one that was cancelled in its last millisecond", async () => {
+    const clock = new RealClock();
+    let fired = 0;
+    clock.schedule(0.5, () => fired++)();
+    for (const durationMs of [0.3, 1, 2.7]) {
+      const startMs = clock.nowMs();
+      await clock.sleep(durationMs);
+      expect(clock.nowMs() - startMs).toBeGreaterThanOrEqual(durationMs);
+    }
+    expect(fired).toBe(0);
+  });
+
   it("fires a 30-day wait neither early nor twice", () => {
     vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "performance"] });
     const thirtyDaysMs = 30 * 86_400_000;

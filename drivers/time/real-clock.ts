@@ -26,19 +26,25 @@ export class RealClock implements Clock {
     return work;
   }
 
-  private startTimer(delayMs: number, action: () => void, keepsProcessAlive: boolean): Cancel {
+  private startTimer(delayMs: number, action: () => void, isAwaited: boolean): Cancel {
     checkDelay(delayMs);
     const dueMs = this.nowMs() + delayMs;
-    let timer: NodeJS.Timeout;
+    let cancel: Cancel;
+    const fireIfDue = (): void => (this.nowMs() < dueMs ? arm() : action());
     const arm = (): void => {
-      const remainingMs = Math.max(0, Math.ceil(dueMs - this.nowMs()));
-      timer = setTimeout(
-        () => (this.nowMs() < dueMs ? arm() : action()),
-        Math.min(remainingMs, LONGEST_TIMER_MS),
-      );
-      if (!keepsProcessAlive) timer.unref();
+      const remainingMs = dueMs - this.nowMs();
+      // Timers count whole milliseconds, so a wait that matters polls through its last fraction of one.
+      if (isAwaited && remainingMs < 1) {
+        const immediate = setImmediate(fireIfDue);
+        cancel = () => clearImmediate(immediate);
+        return;
+      }
+      const wholeMs = isAwaited ? Math.floor(remainingMs) : Math.max(0, Math.ceil(remainingMs));
+      const timer = setTimeout(fireIfDue, Math.min(wholeMs, LONGEST_TIMER_MS));
+      if (!isAwaited) timer.unref();
+      cancel = () => clearTimeout(timer);
     };
     arm();
-    return () => clearTimeout(timer);
+    return () => cancel();
   }
 }

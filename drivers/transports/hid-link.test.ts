@@ -13,7 +13,7 @@ function connect(handle = {}, host = {}, clock = new VirtualClock()) {
 }
 
 describe("HID links", () => {
-  it("keeps a payload whole that starts with 0, by always putting the ID first (node-hid issue 191)", async () => {
+  it("keeps a payload whole that starts with 0, by always putting the ID first", async () => {
     const sent = [];
     const note = async (report) => void sent.push([...report]);
     const link = await connect({ write: note, sendFeatureReport: note });
@@ -25,7 +25,7 @@ describe("HID links", () => {
     ]);
   });
 
-  it("cuts a feature report that is counted one byte too long (hidapi issue 328)", async () => {
+  it("cuts a feature report that is counted one byte too long", async () => {
     const link = await connect({ getFeatureReport: async () => Uint8Array.of(4, 1, 2, 0xcc) });
     expect([...(await link.getFeature(4, 2))]).toEqual([1, 2]);
   });

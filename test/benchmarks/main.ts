@@ -5,6 +5,7 @@ import { analyzeCurrentRows } from "./analyze-current.js";
 import { analyzeUsbRows } from "./analyze-usb.js";
 import { guardRows } from "./guard.js";
 import { liveTimingRows } from "./live-timing.js";
+import { longRunRows } from "./long-runs.js";
 import type { Row } from "./measure.js";
 import { ppk2Rows } from "./ppk2.js";
 import { runnerRows } from "./runner.js";
@@ -16,6 +17,7 @@ const BENCHMARKS: Record<string, () => Row[] | Promise<Row[]>> = {
   usb: analyzeUsbRows,
   current: analyzeCurrentRows,
   scenarios: scenarioRows,
+  long: longRunRows,
   guard: guardRows,
   live: liveTimingRows,
 };

@@ -32,7 +32,7 @@ export function saved(name: string, content: string): string {
   return join(scratch, name);
 }
 
-function runOnce(command: readonly string[]): Cost {
+export function runOnce(command: readonly string[]): Cost {
   const startMs = performance.now();
   const { status, stdout, stderr, error } = spawnSync("/usr/bin/time", ["-f", "%M", ...command], {
     cwd: scratch,
