@@ -147,7 +147,7 @@ test("compare exits 1 on a regression alone", async () => {
 /** Runs `script` in a process of its own, with `folder` open and one measurement journalled. */
 function inRun(out, script, shellPrefix = "") {
   const program = `
-import { sampleEvents, sampleRecord } from "./results/fixtures/sample-runs.ts";
+import { sampleEvents, sampleRecord } from "./results/fixtures/sample-runs.test-support.ts";
 import { createRunFolder } from "./results/index.ts";
 const folder = createRunFolder(process.argv[1], { scenario: "s", serial: "1", startedAt: new Date() });
 for (const event of sampleEvents({ id: folder.id }).slice(0, 3)) folder.append(event);
